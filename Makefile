@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+SHAPE ?= build/shape
+
+.PHONY: demo test lint types imports
+
+demo: .venv/.installed
+	$(BIN)/diag run examples/solar/log.parquet --plant examples/solar/plant.toml
+
+test: .venv/.installed-dev
+	$(BIN)/python -m pytest -n auto
+
+lint: .venv/.installed-dev types imports
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+types: .venv/.installed-dev
+	$(BIN)/python tools/installed_shape.py $(SHAPE)
+	cd $(SHAPE) && $(BIN)/mypy --config-file $(CURDIR)/pyproject.toml -p diag
+
+imports: .venv/.installed-dev
+	$(BIN)/python tools/installed_shape.py $(SHAPE)
+	cd $(SHAPE) && $(BIN)/lint-imports --no-cache --config $(CURDIR)/pyproject.toml
+
+.venv/pyvenv.cfg:
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml constraints.txt | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
+	touch $@
+
+.venv/.installed-dev: pyproject.toml constraints.txt | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
+	touch $@ .venv/.installed

@@ -1,0 +1,1 @@
+"""Private: from syntax tree to plan, one pass a file."""

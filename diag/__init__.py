@@ -1,0 +1,1 @@
+"""Finds faults in heating plants from their logs."""

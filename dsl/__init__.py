@@ -1,0 +1,1 @@
+"""Private: grammar, syntax tree, units and error messages of the rule language."""

@@ -1,0 +1,221 @@
+"""Units: their spellings, dimensions and factors.
+
+Values are held in SI units, except that temperatures stay in °C. A table of our own, because a
+general units library takes longer to import than a whole `diag check` may run.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from diag.dsl.errors import nearest
+
+_BASES = ("kg", "m", "s", "K", "°", "€", "A", "runs", "months")
+
+Dimension = tuple[int, ...]
+
+
+def dimension(**powers: int) -> Dimension:
+    names = ("mass", "length", "time", "temperature", "angle", "money", "current", "runs", "months")
+    return tuple(powers.get(name, 0) for name in names)
+
+
+def combine(left: Dimension, right: Dimension, power: int = 1) -> Dimension:
+    return tuple(a + power * b for a, b in zip(left, right, strict=True))
+
+
+PLAIN = dimension()
+TIME = dimension(time=1)
+TEMPERATURE = dimension(temperature=1)
+ANGLE = dimension(angle=1)
+RUNS = dimension(runs=1)
+MONTHS = dimension(months=1)
+POWER = dimension(mass=1, length=2, time=-3)
+ENERGY = dimension(mass=1, length=2, time=-2)
+_PRESSURE = dimension(mass=1, length=-1, time=-2)
+_VOLUME = dimension(length=3)
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    """`point` tells a place on a scale (°C, a time of day) from a difference (K, h)."""
+
+    symbol: str
+    dimension: Dimension
+    factor: float = 1.0
+    offset: float = 0.0
+    point: bool = False
+
+    def to_base(self, value: float) -> float:
+        return (value + self.offset) * self.factor
+
+    def from_base(self, value: float) -> float:
+        return value / self.factor - self.offset
+
+
+class UnitError(ValueError):
+    def __init__(self, message: str, hint: str | None = None) -> None:
+        super().__init__(message)
+        self.hint = hint
+
+
+NO_UNIT = Unit("", PLAIN)
+CELSIUS = Unit("°C", TEMPERATURE, point=True)
+CLOCK = Unit("o'clock", TIME, 3600.0, point=True)
+_FAHRENHEIT = Unit("°F", TEMPERATURE, 5 / 9, -32.0, point=True)
+_ABSOLUTE_KELVIN = Unit("K", TEMPERATURE, 1.0, -273.15, point=True)
+
+_SCALES = {"°C": CELSIUS, "degC": CELSIUS, "°F": _FAHRENHEIT, "degF": _FAHRENHEIT}
+
+# The first spelling of a row is the one shown.
+_TABLE: tuple[tuple[str, Dimension, float], ...] = (
+    ("% percent", PLAIN, 0.01),
+    ("1 pulses", PLAIN, 1),
+    ("K kelvin", TEMPERATURE, 1),
+    ("ms", TIME, 1e-3),
+    ("s sec second seconds Sek", TIME, 1),
+    ("min minute minutes Min", TIME, 60),
+    ("h hour hours hr hrs Std", TIME, 3600),
+    ("d day days", TIME, 86400),
+    ("week weeks", TIME, 7 * 86400),
+    ("months month", MONTHS, 1),
+    ("runs run", RUNS, 1),
+    ("Hz", dimension(time=-1), 1),
+    ("rpm", dimension(time=-1), 1 / 60),
+    ("mm", dimension(length=1), 1e-3),
+    ("cm", dimension(length=1), 1e-2),
+    ("m", dimension(length=1), 1),
+    ("km", dimension(length=1), 1e3),
+    ("ml", _VOLUME, 1e-6),
+    ("l L", _VOLUME, 1e-3),
+    ("gal", _VOLUME, 3.785411784e-3),
+    ("gpm", dimension(length=3, time=-1), 3.785411784e-3 / 60),
+    ("g", dimension(mass=1), 1e-3),
+    ("kg", dimension(mass=1), 1),
+    ("t", dimension(mass=1), 1e3),
+    ("W", POWER, 1),
+    ("kW", POWER, 1e3),
+    ("MW", POWER, 1e6),
+    ("J", ENERGY, 1),
+    ("kJ", ENERGY, 1e3),
+    ("MJ", ENERGY, 1e6),
+    ("GJ", ENERGY, 1e9),
+    ("Wh", ENERGY, 3600),
+    ("kWh", ENERGY, 3.6e6),
+    ("MWh", ENERGY, 3.6e9),
+    ("BTU Btu", ENERGY, 1055.05585262),
+    ("Kh", dimension(temperature=1, time=1), 3600),
+    ("Pa", _PRESSURE, 1),
+    ("hPa", _PRESSURE, 100),
+    ("kPa", _PRESSURE, 1e3),
+    ("MPa", _PRESSURE, 1e6),
+    ("mbar", _PRESSURE, 100),
+    ("bar Bar", _PRESSURE, 1e5),
+    ("psi", _PRESSURE, 6894.757293168),
+    ("A", dimension(current=1), 1),
+    ("mA", dimension(current=1), 1e-3),
+    ("V", dimension(mass=1, length=2, time=-3, current=-1), 1),
+    ("° deg", ANGLE, 1),
+    ("rad", ANGLE, 180 / math.pi),
+    ("€ EUR", dimension(money=1), 1),
+    ("ct", dimension(money=1), 0.01),
+)
+_ATOMS = {
+    spelling: Unit(spellings.split()[0], dim, float(factor))
+    for spellings, dim, factor in _TABLE
+    for spelling in spellings.split()
+}
+_MEANT = {
+    "C": "°C", "c": "°C", "°c": "°C", "grad": "°C", "Grad": "°C", "celsius": "°C", "F": "°F",
+    "°K": "K", "Stunde": "h", "Stunden": "h", "Minuten": "min", "mins": "min", "Tag": "d",
+    "Tage": "d", "Sekunden": "s", "Liter": "l", "lpm": "l/min", "qm": "m²", "Prozent": "%",
+}  # fmt: skip
+
+# How a computed value is shown where nothing says otherwise.
+_USUAL = (
+    "K h kW kWh l/min l m² m kg bar ° € A V 1/h K/h Kh W/m² kWh/m² €/kWh g/kWh kg/m³ kJ/(kg·K) "
+    "W/K W/(m²·K) m/s kg/h kJ/K runs months"
+)
+_ATOM = re.compile(r"(1|[^\d²³^]+)\^?([2-4²³])?")
+_LOOK_ALIKES = str.maketrans({"º": "°", "˚": "°", "℃": "°C", "℉": "°F", "\u212a": "K", "*": "·"})
+
+
+@lru_cache(maxsize=1024)
+def parse_unit(text: str) -> Unit:
+    """Reads spellings such as `°C`, `degC`, `m3/h` and `kJ/(kg·K)`."""
+    spelling = text.strip().translate(_LOOK_ALIKES).replace("° ", "°").replace("⋅", "·")
+    if spelling in ("", "1"):
+        return NO_UNIT
+    if spelling in _SCALES:
+        return _SCALES[spelling]
+    dim, factor, shown = PLAIN, 1.0, []
+    for index, group in enumerate(spelling.split("/")):
+        bracketed = group.startswith("(") and group.endswith(")")
+        atoms = [_parse_atom(part, text) for part in re.split("[· ]", group.strip("() "))]
+        if index and len(atoms) > 1 and not bracketed:
+            raise UnitError(f"The unit `{text}` is ambiguous.", "Use brackets, as in `kJ/(kg·K)`.")
+        sign = -1 if index else 1
+        for atom in atoms:
+            dim, factor = combine(dim, atom.dimension, sign), factor * atom.factor**sign
+        product = "·".join(atom.symbol for atom in atoms)
+        shown.append(f"({product})" if index and len(atoms) > 1 else product)
+    if not 1e-30 < factor < 1e30:
+        raise UnitError(f"`{text}` is not a known unit.")
+    return Unit("/".join(shown), dim, factor)
+
+
+def _parse_atom(part: str, whole: str) -> Unit:
+    match = _ATOM.fullmatch(part)
+    if match is None or match[1] not in _ATOMS:
+        raise UnitError(f"`{whole}` is not a known unit.", _unit_hint(part, whole))
+    atom = _ATOMS[match[1]]
+    power = int((match[2] or "1").translate(str.maketrans("²³", "23")))
+    return Unit(
+        atom.symbol + _exponent(power), combine(PLAIN, atom.dimension, power), atom.factor**power
+    )
+
+
+def _unit_hint(part: str, whole: str) -> str | None:
+    if part in _SCALES:
+        return f"Differences of temperature are in K: write `{whole.replace(part, 'K')}`."
+    meant = _MEANT.get(part) or nearest(part, [*_ATOMS, *_SCALES, "m2", "m3"], cutoff=0.7)
+    if meant:
+        return f"Did you mean `{meant if part == whole else whole.replace(part, meant)}`?"
+    if part != whole:
+        return "To multiply or divide by a name, put spaces around the `*` or `/`."
+    return None
+
+
+def _exponent(power: int) -> str:
+    return {1: "", 2: "²", 3: "³"}.get(power, f"^{power}")
+
+
+def reading_unit(text: str, declared: Unit) -> Unit:
+    """The unit of a log column, checked against its signal's. Here `K` can be a temperature."""
+    unit = parse_unit(text)
+    if declared.point and unit.symbol == "K":
+        unit = _ABSOLUTE_KELVIN
+    if unit.dimension != declared.dimension:
+        raise UnitError(f"`{text}` cannot be converted to {declared.symbol or 'a plain number'}.")
+    if unit.point and not declared.point:
+        # Controllers label differences with the scale's symbol.
+        return Unit(unit.symbol, unit.dimension, unit.factor)
+    return unit
+
+
+@lru_cache(maxsize=256)
+def usual_unit(dim: Dimension, point: bool = False) -> Unit:
+    if point:
+        return CELSIUS if dim == TEMPERATURE else CLOCK
+    for unit in map(parse_unit, _USUAL.split()):
+        if unit.dimension == dim:
+            return unit
+    powers = list(zip(_BASES, dim, strict=True))
+    above = "·".join(base + _exponent(power) for base, power in powers if power > 0)
+    below = "·".join(base + _exponent(-power) for base, power in powers if power < 0)
+    if not below:
+        return Unit(above, dim)
+    return Unit(f"{above or '1'}/{f'({below})' if '·' in below else below}", dim)

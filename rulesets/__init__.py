@@ -1,0 +1,1 @@
+"""The shipped rulesets: one folder of `.rules` files each."""

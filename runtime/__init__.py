@@ -1,0 +1,1 @@
+"""Private: plant files, logs, execution and results."""

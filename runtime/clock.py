@@ -1,0 +1,102 @@
+"""The plant's clock: between instants and local time."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+
+from diag.dsl.errors import did_you_mean, error_in
+from diag.runtime.arrays import DAY, SECOND, Times
+
+_EPOCH = datetime(1970, 1, 1)
+_MICROSECOND = timedelta(microseconds=1)
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])([01]?\d)(?::?([0-5]\d))?")
+
+
+def parse_zone(name: str) -> tzinfo:
+    """`+01:00`, `UTC` or a name such as `Europe/Berlin`."""
+    if name.upper() in ("UTC", "Z", "GMT"):
+        return UTC
+    if match := _OFFSET.fullmatch(name.strip()):
+        offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+        return timezone(-offset if match[1] == "-" else offset)
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        hint = did_you_mean(name, available_timezones()) or 'Write "+01:00" or "Europe/Berlin".'
+        raise error_in(None, f"`{name}` is not a time zone.", hint) from None
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    """Offsets from UTC: `offsets[0]` before the first change, `offsets[i + 1]` from change i on.
+
+    Where the zone is not `known`, instants are the stamps as written and are shown without offset.
+    """
+
+    changes: Times
+    offsets: Times
+    known: bool = True
+    name: str | None = None
+    """The zone's name in the time zone database, where it has one."""
+
+    @classmethod
+    def unknown(cls) -> Clock:
+        return cls(np.empty(0, np.int64), np.zeros(1, np.int64), known=False)
+
+    @classmethod
+    def of_zone(cls, zone: tzinfo, first: int, last: int) -> Clock:
+        """Exact from a year before the instant `first` to a year after `last`."""
+
+        def offset(instant: int) -> int:
+            moment = (_EPOCH + instant * _MICROSECOND).replace(tzinfo=UTC).astimezone(zone)
+            return (moment.utcoffset() or timedelta()) // _MICROSECOND
+
+        start = (first // DAY - 370) * DAY
+        changes, offsets = [], [offset(start)]
+        for low in range(start, last + 370 * DAY, 7 * DAY) if zone.utcoffset(None) is None else ():
+            high = low + 7 * DAY
+            if offset(high) == offsets[-1]:
+                continue
+            while high - low > SECOND:
+                middle = (low + high) // (2 * SECOND) * SECOND
+                low, high = (middle, high) if offset(middle) == offsets[-1] else (low, middle)
+            changes.append(high)
+            offsets.append(offset(high))
+        name = zone.key if isinstance(zone, ZoneInfo) else None
+        return cls(np.array(changes, np.int64), np.array(offsets, np.int64), name=name)
+
+    @classmethod
+    def of_stamps(cls, instants: Times, offsets: Times) -> Clock:
+        """From sorted stamps that each carried their own offset."""
+        changed = np.flatnonzero(np.diff(offsets)) + 1
+        return cls(instants[changed], np.concatenate([offsets[:1], offsets[changed]]))
+
+    def to_local(self, instants: Times) -> Times:
+        if not len(self.changes):
+            return instants + int(self.offsets[0])
+        return instants + self.offsets[np.searchsorted(self.changes, instants, side="right")]
+
+    def to_instants(self, local: Times) -> Times:
+        """The first instant at which the clock shows each time, or jumps past it."""
+        period = np.searchsorted(self.changes + self.offsets[:-1], local, side="right")
+        earliest = np.concatenate([[np.iinfo(np.int64).min], self.changes])[period]
+        instants: Times = np.maximum(local - self.offsets[period], earliest)
+        return instants
+
+    def instant(self, moment: datetime) -> int:
+        """A moment without an offset is local time."""
+        local = (moment.replace(tzinfo=None) - _EPOCH) // _MICROSECOND
+        offset = moment.utcoffset()
+        if offset is not None and self.known:
+            return local - offset // _MICROSECOND
+        return int(self.to_instants(np.array([local], np.int64))[0])
+
+    def moment(self, instant: int) -> datetime:
+        offset = int(self.offsets[np.searchsorted(self.changes, instant, side="right")])
+        local = _EPOCH + (int(instant) + offset) * _MICROSECOND
+        return local.replace(tzinfo=timezone(offset * _MICROSECOND)) if self.known else local

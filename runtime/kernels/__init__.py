@@ -1,0 +1,1 @@
+"""Private: Numba scans over time series."""

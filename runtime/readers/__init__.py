@@ -1,0 +1,1 @@
+"""Private: reads logs of any dialect onto one time axis."""
