@@ -1,0 +1,34 @@
+"""The kinds of plant that can be simulated, and their causes."""
+
+from collections.abc import Mapping
+
+from diag.dsl.errors import did_you_mean, error_in
+from diag.simulator.causes import Cause
+from diag.simulator.design import Limits, limits_of
+from diag.simulator.plant_kind import PlantKind
+from diag.simulator.solar import SOLAR
+
+PLANTS: Mapping[str, PlantKind] = {"solar": SOLAR}
+
+CAUSES: Mapping[str, Mapping[str, Cause]] = {name: kind.causes for name, kind in PLANTS.items()}
+"""By kind of plant, then by name."""
+
+
+def find_plant(name: str) -> PlantKind:
+    if name not in PLANTS:
+        hint = did_you_mean(name, PLANTS) or f"There are {' and '.join(PLANTS)}."
+        raise error_in(None, f"There is no simulated plant `{name}`.", hint)
+    return PLANTS[name]
+
+
+def find_cause(plant: str, name: str) -> Cause:
+    causes = find_plant(plant).causes
+    if name not in causes:
+        hint = did_you_mean(name, causes) or f"`diag simulate {plant} --list-causes` names them."
+        raise error_in(None, f"The {plant} plant has no cause `{name}`.", hint)
+    return causes[name]
+
+
+def design_limits(plant: str) -> dict[str, Limits]:
+    """The design values that a scenario may fix."""
+    return limits_of(find_plant(plant).design)

@@ -1,0 +1,93 @@
+"""Sets up a solar plant, runs it and collects its log."""
+
+from datetime import date
+
+import polars as pl
+
+from diag.simulator import names
+from diag.simulator.causes import causes_of
+from diag.simulator.collector_loop import loop_energy, make_loop
+from diag.simulator.compiling import as_record, blank, table
+from diag.simulator.household import make_demand
+from diag.simulator.logger import LoggerDefects, keep_log
+from diag.simulator.plant_kind import EnergyBalance, PlantKind, Run, as_frame
+from diag.simulator.sensors import make_probes, probe_causes
+from diag.simulator.solar_causes import SolarDefects
+from diag.simulator.solar_design import SolarDesign, plan_solar
+from diag.simulator.solar_model import MOUNTINGS, SolarPlant, SolarReadings, SolarState, run_solar
+from diag.simulator.tank import make_tank, tank_energy
+from diag.simulator.timeline import Timeline
+from diag.simulator.weather import make_weather
+
+
+def _run(design: SolarDesign, timeline: Timeline, sensors: str) -> Run:
+    chance, minutes = timeline.chance, timeline.minutes()
+    plant = blank(SolarPlant)
+    plant.loop = make_loop(design.field)
+    plant.tank = make_tank(design.tank_volume, bottom_temp=20, top_temp=50)
+    plant.key = chance.key("solar plant")
+    stored_before = _stored(plant)
+
+    samples = len(timeline.sample_times())
+    readings = table(SolarReadings, samples, compact=True)
+    states = table(SolarState, samples, compact=True)
+    logger_defects = timeline.defects(LoggerDefects)
+    run_solar(
+        plant,
+        as_record(design),
+        timeline.ticks(),
+        make_weather(chance, design.site, minutes),
+        make_demand(chance, design.household, minutes),
+        make_probes(chance, design.instruments, MOUNTINGS),
+        timeline.defects(SolarDefects),
+        timeline.probe_defects(len(MOUNTINGS)),
+        logger_defects,
+        readings,
+        states,
+    )
+
+    shown = (
+        as_frame(readings)
+        .cast(pl.Float64)
+        .with_columns(
+            pl.col("^.*_temp$").round(1),
+            pl.col("flow_rate").round(2),
+            pl.col("irradiance", "pump_speed").round(0),
+            pump=(pl.col("pump_speed") > 0).cast(pl.Int8),
+        )
+        .select(names.SOLAR_SENSOR_SETS[sensors])
+    )
+    return Run(
+        log=keep_log(shown, timeline, design.logger, logger_defects),
+        state=as_frame(states),
+        plant={
+            "rulesets": ["solar"],
+            "signals": names.solar_signals(sensors),
+            "params": names.solar_params(design.site, design.field, design.settings),
+        },
+        energy=EnergyBalance.from_joules(
+            {"sunlight_absorbed": plant.loop.absorbed, "backup": plant.backup_heat},
+            {
+                "delivered": plant.delivered,
+                "loop_losses": plant.loop.lost,
+                "tank_losses": plant.tank.lost,
+            },
+            _stored(plant) - stored_before,
+        ),
+    )
+
+
+def _stored(plant: SolarPlant) -> float:
+    return loop_energy(plant.loop) + tank_energy(plant.tank)
+
+
+_CAUSES = (*causes_of(SolarDefects), *probe_causes(MOUNTINGS), *causes_of(LoggerDefects))
+
+SOLAR = PlantKind(
+    design=SolarDesign,
+    plan=plan_solar,
+    run=_run,
+    causes={cause.name: cause for cause in _CAUSES},
+    sensor_sets=tuple(names.SOLAR_SENSOR_SETS),
+    usual_start=date(2025, 6, 2),
+)
