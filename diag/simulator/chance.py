@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from diag.runtime.arrays import Numbers
 from diag.simulator.compiling import part
+from diag.simulator.constants import TICKS_PER_MINUTE
 
 # The constants of SplitMix64.
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
@@ -25,7 +26,13 @@ def uniform_at(key: int, place: int) -> float:
     bits = np.uint64(key) + np.uint64(place) * _STRIDE
     bits = (bits ^ (bits >> np.uint64(30))) * _FIRST
     bits = (bits ^ (bits >> np.uint64(27))) * _SECOND
-    return ((bits >> np.uint64(11)) + 0.5) / 2.0**53  # type: ignore[return-value]
+    return ((bits >> np.uint64(11)) + 0.5) / 2.0**53
+
+
+@part
+def gurgle(key: int, tick: int) -> float:
+    """How air shifts in a pipe: a new value from 0 to 1 every two minutes."""
+    return uniform_at(key, tick // (2 * TICKS_PER_MINUTE))
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from diag.simulator.causes import cause
 from diag.simulator.compiling import Table
 from diag.simulator.constants import DAY, HOUR, MINUTE
 from diag.simulator.design import Planner, between
-from diag.simulator.timeline import Timeline, as_datetimes
+from diag.simulator.timeline import Seconds, Timeline, as_datetimes
 
 
 @dataclass(frozen=True)
@@ -37,25 +38,35 @@ class LoggerDefects:
     )
 
 
+def clock_times(times: Seconds, timeline: Timeline, defects: Table) -> Seconds:
+    """What the controller's clock shows at those times."""
+    minutes_ahead = np.round(defects["clock_wrong"] * HOUR / MINUTE).astype(np.int64)
+    return times + MINUTE * minutes_ahead[timeline.phase_at(times)]
+
+
 def keep_log(
-    readings: pl.DataFrame, timeline: Timeline, logger: Logger, defects: Table
+    readings: pl.DataFrame,
+    timeline: Timeline,
+    logger: Logger,
+    defects: Table,
+    awake: NDArray[np.bool_] | None = None,
 ) -> pl.DataFrame:
     """Turns the readings at every sample into the rows that a logger would have kept."""
     chance = timeline.chance
     every = timeline.step // timeline.sample_step
     times = timeline.sample_times()[::every]
-    present = defects[timeline.phase_at(times)]
 
     hour, into_hour = np.divmod(times, HOUR)
     gap_length = 30 * MINUTE * chance.uniform("gap length", hour) ** 2
     in_gap = chance.uniform("gaps", hour) < logger.gaps_per_month / (30 * 24)
     in_gap &= (into_hour >= 20 * MINUTE) & (into_hour < 20 * MINUTE + gap_length)
     into_outage = (times / DAY + chance.share("outage")) % 1
-    kept = ~in_gap & (into_outage >= present["logger_outage"])
+    kept = ~in_gap & (into_outage >= defects["logger_outage"][timeline.phase_at(times)])
+    if awake is not None:
+        kept &= awake[::every]
 
     late = np.floor((logger.clock_jitter + 1) * chance.uniform("jitter", times))
-    ahead = np.round(present["clock_wrong"] * MINUTE) * MINUTE
-    stamps = times + (late + ahead).astype(np.int64)
+    stamps = clock_times(times, timeline, defects) + late.astype(np.int64)
     # Once the clock is put back, new rows take the place of those stamped in the future.
     earliest_to_come = np.minimum.accumulate(stamps[::-1])[::-1]
     kept[:-1] &= stamps[:-1] < earliest_to_come[1:]

@@ -1,4 +1,4 @@
-"""The signal and param names that the rulesets expect in a plant file."""
+"""The names of signals, params, channels and files that readers and rulesets expect."""
 
 from diag.simulator.collector_loop import CollectorField
 from diag.simulator.solar_design import SolarSettings
@@ -52,3 +52,26 @@ def solar_params(site: Site, field: CollectorField, settings: SolarSettings) -> 
 
 def solvis_params(stage_1: float, stage_2: float) -> dict[str, object]:
     return {"solvis.heater_stage_1": f"{stage_1:g} kW", "solvis.heater_stage_2": f"{stage_2:g} kW"}
+
+
+CHANNELS: dict[str, tuple[str, int]] = {
+    **{f"S{number}": ("°C", 1) for number in range(1, 17)},
+    "S17": ("l/h", 0),
+    "S18": ("l/min", 1),
+    **{f"A{number}": ("%", 0) for number in range(1, 15)},
+    **{f"O{number}": ("%", 0) for number in range(1, 6)},
+    **{f"AnfHK{number}": ("°C", 1) for number in range(1, 4)},
+    "WP Leist": ("kW", 2),
+    "Vdrz": ("%", 0),
+    "WPVL": ("°C", 1),
+    "WPRL": ("°C", 1),
+    "VSG": ("l/min", 1),
+    "WP Pel": ("kW", 2),
+    "PV-Pakt": ("kW", 2),
+    "PV_Prest": ("kW", 2),
+}
+"""The SC-3 channels whose meaning is known, with their unit and decimal places."""
+
+SCHEDULE_FILE = "zeitplan.txt"
+SETTINGS_FILE = "paramact.txt"
+MESSAGE_FILE = "meldungen.txt"

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from diag.dsl.errors import error_in
 from diag.runtime.atomic import replacing
+from diag.simulator.card import card_files
 from diag.simulator.simulation import Simulation
 from diag.simulator.truth import GENERATOR
 
@@ -46,6 +47,12 @@ def write(
 
 
 def _log_files(simulation: Simulation, log_format: str | None) -> dict[str, bytes]:
+    if log_format not in (None, "parquet", "card"):
+        raise error_in(None, f"There is no format `{log_format}`.", "Choose parquet or card.")
+    if log_format == "card" and not simulation.card:
+        raise error_in(None, "Only the solvis plant has a card.", "Leave out --format.")
+    if simulation.card and log_format != "parquet":
+        return card_files(simulation.log, simulation.card)
     parquet = io.BytesIO()
     simulation.log.write_parquet(parquet, compression="zstd", compression_level=9)
     return {"log.parquet": parquet.getvalue()}

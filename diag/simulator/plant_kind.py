@@ -57,4 +57,6 @@ class PlantKind:
 
 
 def as_frame(records: Table) -> pl.DataFrame:
-    return pl.DataFrame({name: records[name].copy() for name in records.dtype.names or ()})
+    """Fields that are arrays are left out."""
+    names = (name for name in records.dtype.names or () if records[name].ndim == 1)
+    return pl.DataFrame({name: records[name].copy() for name in names})

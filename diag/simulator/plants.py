@@ -7,8 +7,9 @@ from diag.simulator.causes import Cause
 from diag.simulator.design import Limits, limits_of
 from diag.simulator.plant_kind import PlantKind
 from diag.simulator.solar import SOLAR
+from diag.simulator.solvis import SOLVIS
 
-PLANTS: Mapping[str, PlantKind] = {"solar": SOLAR}
+PLANTS: Mapping[str, PlantKind] = {"solar": SOLAR, "solvis": SOLVIS}
 
 CAUSES: Mapping[str, Mapping[str, Cause]] = {name: kind.causes for name, kind in PLANTS.items()}
 """By kind of plant, then by name."""

@@ -58,6 +58,8 @@ class Mounting:
     lag: float  # s
     name: str | None = None
     needs: Mapping[str, DesignValue] = field(default_factory=dict)
+    paired: bool = False
+    """The probes of a heat meter are matched to a fifth of the usual tolerance."""
 
 
 def probe_causes(mountings: Sequence[Mounting]) -> list[Cause]:
@@ -91,7 +93,8 @@ def make_probes(chance: Chance, instruments: Instruments, mountings: Sequence[Mo
     for probe, mounting in zip(probes, mountings, strict=True):
         error = instruments.sensor_tolerance * (2 * chance.share(f"{mounting.column} error") - 1)
         probe["key"], probe["lag"] = chance.key(f"{mounting.column} noise"), mounting.lag
-        probe["error"], probe["noise"] = error, instruments.sensor_noise
+        probe["error"] = error / 5 if mounting.paired else error
+        probe["noise"] = instruments.sensor_noise
     probes["temp"] = probes["reading"] = PLANT_ROOM
     return probes
 

@@ -11,9 +11,12 @@ _PUMPING = Occasion("the pump is asked to run", _col("pump_speed") > 0)
 _FLOWING = Occasion("fluid is pumped", _col("flow_rate") > 0)
 _SUNNY = Occasion("over 100 W/m² fall on the collector", _col("irradiance") > 100)
 _GRAVITY = Occasion(
-    "the pump stands and the tank is 10 K warmer than the collector",
-    (_col("pump_speed") == 0) & (_col("tank_bottom_temp") > _col("collector_temp") + 10),
+    "the pump stands in the dark and the tank bottom is 5 K warmer than the outdoor air",
+    (_col("pump_speed") == 0)
+    & (_col("irradiance") < 10)
+    & (_col("tank_bottom_temp") > _col("ambient_temp") + 5),
 )
+_BACKFLOW = Occasion("the valve is open and the pump stands", _col("flow_rate") < 0)
 _BACKUP = Occasion("the backup heater runs", _col("backup_power") > 0)
 _OVERRULED = Occasion(
     "the pump does otherwise than with the design settings",
@@ -46,6 +49,13 @@ class SolarDefects:
         "{:.0%} of nominal flow, backwards, at a difference of 30 K",
         full=0.15,
         when=_GRAVITY,
+    )
+    check_valve_spring_weak: float = cause(
+        "physics",
+        "The check valve holds until the tank is 20 K warmer than the collector, then stays open.",
+        "{:.0%} of nominal flow, backwards, at a difference of 30 K",
+        full=0.15,
+        when=_BACKFLOW,
     )
     pipes_swapped: float = cause(
         "physics",

@@ -31,7 +31,7 @@ class SolarDesign:
     settings: SolarSettings
     instruments: Instruments
     logger: Logger
-    tank_volume: float = between(150, 6000, "l")
+    tank_volume: float = between(200, 6000, "l")
     backup_temp: float = between(0, 70, "°C")
     """0 is a plant without backup heater."""
     backup_timed: bool = yes_or_no()

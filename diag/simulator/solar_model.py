@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from diag.simulator.chance import uniform_at
+from diag.simulator.chance import gurgle
 from diag.simulator.collector_loop import (
     CELLAR_RETURN,
     CELLAR_SUPPLY,
@@ -88,6 +88,7 @@ class SolarPlant:
     key: int
     flow: float  # l/min
     primed: float  # 0..1: how far the pump has pushed the air aside since it started
+    valve_lifted: bool  # whether buoyancy would have overcome a weak spring
     solar_power: float  # W
     backup_power: float  # W
     backup_heat: float  # J so far
@@ -177,15 +178,19 @@ def _loop_flow(
         plant.primed = 0.0
         # Buoyancy drives the flow, and friction grows with its square.
         head = max(0.0, loop.temp[EXCHANGER_INLET] - loop.temp[COLLECTOR_INLET])
-        return -defects.check_valve_leaking * design.field.nominal_flow * math.sqrt(head / 30)
+        plant.valve_lifted = plant.valve_lifted or head > 20
+        opening = defects.check_valve_leaking + defects.check_valve_spring_weak * plant.valve_lifted
+        return -opening * design.field.nominal_flow * math.sqrt(head / 30)
+    plant.valve_lifted = False
     flow = pumped_flow(loop, design.field, speed) * (1 + defects.throttle_open)
     flow *= (1 - defects.pump_weak) * (1 - defects.pump_seized)
     air = defects.air_in_loop
     plant.primed += (1 - plant.primed) * TICK / (TICK + 10 * MINUTE * air)
     if air:
-        gurgle = uniform_at(plant.key, tick // (2 * TICKS_PER_MINUTE))
         expansion = min(1.0, max(0.0, (loop.temp[COLLECTOR_OUTLET] - 40) / 80))
-        flow *= plant.primed * max(0.0, 1 - air * (1 + 0.25 * gurgle + 0.3 * expansion))
+        flow *= plant.primed * max(
+            0.0, 1 - air * (1 + 0.25 * gurgle(plant.key, tick) + 0.3 * expansion)
+        )
     return flow
 
 

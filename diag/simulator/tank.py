@@ -69,7 +69,7 @@ def matching_layer(tank: Tank, temp: float, highest: int) -> int:
 @part
 def stir(tank: Tank, lowest: int, highest: int, conductance: float) -> None:
     """Exchanges heat between neighbouring layers at `conductance` W/K."""
-    share = conductance * TICK / tank.layer_capacity
+    share = min(0.5, conductance * TICK / tank.layer_capacity)  # a half evens them out
     for layer in range(lowest, highest):
         moved = share * (tank.temp[layer + 1] - tank.temp[layer])
         tank.temp[layer] += moved

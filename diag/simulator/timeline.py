@@ -83,7 +83,7 @@ class Timeline:
         )
 
     def phase_at(self, times: Seconds) -> NDArray[np.intp]:
-        return np.searchsorted(self._phase_ends(), times, side="right")
+        return np.searchsorted(self._phase_ends()[:-1], times, side="right")
 
     def defects(self, kind: type) -> Table:
         """One record of `kind` for each phase."""

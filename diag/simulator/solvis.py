@@ -1,0 +1,127 @@
+"""Sets up a heat-pump plant, runs it and collects its log and card."""
+
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from diag.simulator import card, names
+from diag.simulator.causes import causes_of
+from diag.simulator.circuits import NO_DEMAND, circuits_energy, make_circuits
+from diag.simulator.collector_loop import loop_energy, make_loop
+from diag.simulator.compiling import Table, as_record, blank, table
+from diag.simulator.heat_pump import heat_pump_energy, make_heat_pump
+from diag.simulator.hot_water import make_station
+from diag.simulator.household import make_demand
+from diag.simulator.logger import LoggerDefects, clock_times, keep_log
+from diag.simulator.plant_kind import EnergyBalance, PlantKind, Run, as_frame
+from diag.simulator.sensors import make_probes, probe_causes
+from diag.simulator.solvis_causes import SolvisDefects
+from diag.simulator.solvis_channels import channels, fitted_probes, messages
+from diag.simulator.solvis_design import SolvisDesign, plan_solvis
+from diag.simulator.solvis_model import SolvisPlant, SolvisState, run_solvis
+from diag.simulator.solvis_probes import MOUNTINGS
+from diag.simulator.tank import make_tank, tank_energy
+from diag.simulator.timeline import Timeline
+from diag.simulator.timetable import make_timetable, weekly_programmes
+from diag.simulator.weather import make_weather
+
+
+def _run(design: SolvisDesign, timeline: Timeline, sensors: str) -> Run:
+    chance, minutes, times = timeline.chance, timeline.minutes(), timeline.sample_times()
+    plant, circuits = blank(SolvisPlant), make_circuits(design.house)
+    plant.tank = make_tank(design.tank_volume, bottom_temp=20, top_temp=55)
+    plant.heat_pump = make_heat_pump(design.heat_pump)
+    plant.station = make_station(design.hot_water)
+    plant.solar.loop = make_loop(design.field)
+    plant.key = chance.key("solvis plant")
+    stored_before = _stored(plant, circuits)
+
+    weather = make_weather(chance, design.site, minutes)
+    phases, logger_defects = timeline.defects(SolvisDefects), timeline.defects(LoggerDefects)
+    states = table(SolvisState, len(times), compact=True)
+    run_solvis(
+        plant,
+        circuits,
+        as_record(design),
+        timeline.ticks(),
+        weather,
+        make_demand(chance, design.household, minutes),
+        make_timetable(timeline, design, phases, logger_defects),
+        make_probes(chance, design.instruments, MOUNTINGS),
+        phases,
+        timeline.probe_defects(len(MOUNTINGS)),
+        states,
+    )
+
+    state = _true_state(design, states)
+    shown = channels(design, timeline, states, state, phases, weather)
+    # The card holds the settings as they are when it is taken out.
+    last = phases.view(np.recarray)[-1]
+    raised = messages(state, clock_times(times, timeline, logger_defects))
+    return Run(
+        log=keep_log(shown, timeline, design.logger, logger_defects, ~states["restarting"]),
+        state=state,
+        plant=_plant_file(design),
+        energy=_balance(plant, circuits, stored_before),
+        card={
+            names.SCHEDULE_FILE: card.schedule_file(weekly_programmes(chance, design, last)),
+            names.SETTINGS_FILE: card.settings_file(design, last),
+            names.MESSAGE_FILE: card.message_file(raised),
+        },
+    )
+
+
+def _true_state(design: SolvisDesign, states: Table) -> pl.DataFrame:
+    temps = {name: states["temps"][:, index] for name, index in fitted_probes(design).items()}
+    demands = {f"demand_{index + 1}": states["demands"][:, index] for index in range(3)}
+    pumps = {
+        f"circuit_{index + 1}_on": states["demands"][:, index] > NO_DEMAND for index in range(3)
+    }
+    columns = temps | demands | pumps
+    return as_frame(states).hstack([pl.Series(name, columns[name].copy()) for name in columns])
+
+
+def _plant_file(design: SolvisDesign) -> dict[str, object]:
+    rulesets = ["solvis", "heat_pump"]
+    params = names.solvis_params(design.heat_pump.heater_stage_1, design.heat_pump.heater_stage_2)
+    if design.solar:
+        rulesets.append("solar")
+        params |= names.solar_params(design.site, design.field, design.solar_settings)
+    return {"rulesets": rulesets, "params": params}
+
+
+def _balance(plant: SolvisPlant, circuits: Table, stored_before: float) -> EnergyBalance:
+    return EnergyBalance.from_joules(
+        {
+            "compressor": plant.heat_pump.electricity,
+            "outdoor_air": plant.heat_pump.from_air,
+            "rod": plant.rod_heat,
+            "sunlight_absorbed": plant.solar.loop.absorbed,
+        },
+        {
+            "house": circuits["lost"].sum(),
+            "hot_water": plant.station.delivered,
+            "heat_pump_losses": plant.heat_pump.lost,
+            "loop_losses": plant.solar.loop.lost,
+            "tank_losses": plant.tank.lost,
+        },
+        _stored(plant, circuits) - stored_before,
+    )
+
+
+def _stored(plant: SolvisPlant, circuits: Table) -> float:
+    water = tank_energy(plant.tank) + heat_pump_energy(plant.heat_pump)
+    return water + loop_energy(plant.solar.loop) + circuits_energy(circuits)
+
+
+_CAUSES = (*causes_of(SolvisDefects), *probe_causes(MOUNTINGS), *causes_of(LoggerDefects))
+
+SOLVIS = PlantKind(
+    design=SolvisDesign,
+    plan=plan_solvis,
+    run=_run,
+    causes={cause.name: cause for cause in _CAUSES},
+    sensor_sets=("full",),
+    usual_start=date(2025, 1, 13),
+)
