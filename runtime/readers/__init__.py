@@ -1,1 +1,6 @@
-"""Private: reads logs of any dialect onto one time axis."""
+"""Reads logs as controllers, portals and spreadsheets write them. See docs/logs.md."""
+
+from diag.runtime.readers.opening import OpenLogs, open_logs
+from diag.runtime.readers.options import OptionError, ReadOptions
+
+__all__ = ["OpenLogs", "OptionError", "ReadOptions", "open_logs"]

@@ -1,0 +1,35 @@
+"""Brings the parts of one column to one unit."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from diag.dsl.errors import error_in
+from diag.dsl.units import UnitError, parse_unit, reading_unit
+from diag.runtime.arrays import Numbers
+from diag.runtime.readers.notes import quoted
+
+
+def convert(values: Numbers, source: str, target: str) -> Numbers | None:
+    """None where the units do not measure the same thing."""
+    if source == target:
+        return values
+    try:
+        old, new = parse_unit(source), parse_unit(target)
+        scale = old if old.point else new
+        old, new = reading_unit(source, scale), reading_unit(target, scale)
+    except UnitError:
+        return None
+    if old == new:
+        return values
+    exact = (values + old.offset) * old.factor / new.factor - new.offset
+    # Without the rounding, 68 °F would conflict with 20 °C where two exports overlap.
+    return np.where(np.abs(exact) < 1e6, np.round(exact, 9), exact)
+
+
+def convert_or_refuse(values: Numbers, source: str, target: str, name: str, file: str) -> Numbers:
+    converted = convert(values, source, target)
+    if converted is None:
+        message = f"{quoted(name)} is in {quoted(source)} here, but in {quoted(target)} elsewhere."
+        raise error_in(file, message, "These cannot be converted. Read the files separately.")
+    return converted

@@ -1,0 +1,75 @@
+"""Tells torn and spliced lines from a file whose columns no longer match its header."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from diag.dsl.errors import error_in
+from diag.runtime.readers.notes import Notes, Origin
+from diag.runtime.readers.options import ReadOptions
+from diag.runtime.readers.splitting import Lines
+from diag.runtime.readers.tables import Mask
+
+_COMPARED_ENDINGS = 20
+
+
+def sound_lines(
+    lines: Lines, rows: slice, width: int, origin: Origin, notes: Notes, options: ReadOptions
+) -> Mask:
+    """Reports the lines that do not fit `width` columns, and refuses a table of such lines."""
+    cells, filled, garbled = lines.cells[rows], lines.filled[rows], lines.garbled[rows]
+    usual = int(np.bincount(cells).argmax())
+    long = filled > width
+    # With a separator after every line, a lost cell leaves just as many as the header has.
+    short = (cells < width) | ((cells < usual) & (filled < width))
+    if (cells > max(usual, width)).any() and (filled[cells == usual] < width).any():
+        # Where the last cell is at times empty, one cell too many cannot be a stray separator.
+        long |= cells > max(usual, width)
+    if options.short_lines:
+        short[:-1] = False
+    sound: Mask = ~(long | short | garbled)
+    if sound.all():
+        return sound
+    remarks = np.zeros(len(sound), np.bool_)
+    for row in np.flatnonzero(~sound & (filled == 1))[:1000].tolist():
+        remarks[row] = not lines.row(rows.start + row)[0][:1].isdigit()
+    long, short = long & ~garbled, short & ~garbled & ~remarks
+    _refuse_misfit(long, short, np.where(long, np.maximum(filled, cells - 1), cells), width, origin)
+    notes.dropped(origin, np.flatnonzero(garbled), "the line is garbled")
+    notes.dropped(origin, np.flatnonzero(remarks & ~garbled), "the line is no row of the table")
+    notes.dropped(origin, np.flatnonzero(long), f"the line has more than {width} cells")
+    notes.dropped(origin, np.flatnonzero(short), "the line is cut short or has lost cells")
+    return sound
+
+
+def _refuse_misfit(long: Mask, short: Mask, cells: np.ndarray, width: int, origin: Origin) -> None:
+    if long.all() or long.sum() > max(2, len(long) // 10):
+        misfits = long
+        hint = (
+            "A spreadsheet may have split numbers such as `15,6` into two cells. "
+            "Use the file as the controller wrote it."
+        )
+    elif short.sum() > max(1, len(short) // 2):
+        misfits = short
+        hint = (
+            "If only empty cells at the end are left out, set `short_lines = true` under `[log]`."
+        )
+    else:
+        return
+    row = int(misfits.argmax())
+    message = (
+        f"The columns no longer match the header: it names {width}, but this line has "
+        f"{cells[row]} cells ({misfits.sum():,} of {len(misfits):,} lines do not fit)."
+    )
+    raise error_in(origin.file, message, hint, origin.line(row))
+
+
+def is_torn_ending(lines: Lines, rows: slice) -> bool:
+    """Whether a last line without line end stops inside its last cell: `2` after many a `20`."""
+    first = max(rows.start, rows.stop - _COMPARED_ENDINGS)
+    *earlier, last = (lines.row(index)[-1] for index in range(first, rows.stop))
+    return (
+        len(earlier) >= 3
+        and earlier[-1].startswith(last)
+        and all(len(cell) > len(last) for cell in earlier)
+    )

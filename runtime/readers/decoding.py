@@ -1,0 +1,69 @@
+"""Turns text in any usual encoding into UTF-8 with `\\n` line ends."""
+
+from __future__ import annotations
+
+import codecs
+import re
+
+# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WIDE_ASCII = (
+    (re.compile(rb"(?:[^\0]\0\0\0){4}"), "utf-32-le"),
+    (re.compile(rb"(?:\0\0\0[^\0]){4}"), "utf-32-be"),
+    (re.compile(rb"(?:[^\0]\0){4}"), "utf-16-le"),
+    (re.compile(rb"(?:\0[^\0]){4}"), "utf-16-be"),
+)
+# A degree sign before C or F gives the older code pages away.
+_DEGREE_SIGNS = (
+    (re.compile(rb"[\[( ;,\t]\xf8[CF]\b"), "cp850"),
+    (re.compile(rb"[\[( ;,\t]\xa1[CF]\b"), "mac-roman"),
+)
+_WINDOWS = "windows-1252"
+_FALL_BACK = "diag-windows-1252"
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode(_WINDOWS, "replace"), error.end
+
+
+codecs.register_error(_FALL_BACK, _as_windows)
+
+
+def detect_encoding(head: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    for pattern, encoding in _WIDE_ASCII:
+        if pattern.match(head):
+            return encoding
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        start = head[:4096]
+        return next((name for sign, name in _DEGREE_SIGNS if sign.search(start)), _WINDOWS)
+    return "utf-8"
+
+
+def to_utf8(content: bytes, encoding: str) -> bytes:
+    if encoding not in ("utf-8", _WINDOWS):
+        content = content.decode(encoding, "replace").encode(errors="replace")
+    elif not content.isascii():
+        # Byte by byte, since loggers append in one encoding to a header in the other.
+        content = content.decode("utf-8", _FALL_BACK).encode()
+    if b"\xef" in content:
+        # Joined files carry a mark each.
+        content = content.replace(codecs.BOM_UTF8, b"")
+    if b"\r" in content:
+        head = content[:65536]
+        classic_mac = head.count(b"\r") > 4 * head.count(b"\n")
+        content = content.replace(b"\r\n", b"\n")
+        if classic_mac:
+            content = content.replace(b"\r", b"\n")
+    return content

@@ -1,0 +1,102 @@
+"""Reads text with separators: finds the separator and splits the lines."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from diag.runtime.readers import limits
+from diag.runtime.readers.header import Header
+from diag.runtime.readers.options import ReadOptions
+from diag.runtime.readers.sections import SNIFFED_ROWS, TextTables
+from diag.runtime.readers.splitting import Lines, split_lines
+from diag.runtime.readers.tables import Contents, NotALogError
+from diag.runtime.readers.time_columns import NO_TIME
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_SNIFFED_BYTES = 2**16
+
+
+@dataclass(frozen=True)
+class _Dialect:
+    separator: str
+    header: Header
+    preamble: bytes
+    """The split text up to the first row."""
+
+
+class DelimitedReader:
+    """Remembers the last header, since a folder of daily files repeats it hundreds of times."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self._options = options
+        self._tables = TextTables(options)
+        self._last: _Dialect | None = None
+
+    def read(self, file: str, content: bytes, encoding: str) -> Contents:
+        lines = split_lines(content, self._last.separator) if self._last else None
+        if lines is None or not self._repeats_last(lines):
+            self._last = self._sniff(file, content)
+            lines = split_lines(content, self._last.separator)
+        assert self._last is not None
+        separator = self._last.separator
+        contents = Contents("", [])
+        unfinished = not content.endswith(b"\n")
+        self._tables.add(contents, file, lines, self._last.header, unfinished)
+        if b"\0" in content:
+            line = content.count(b"\n", 0, content.index(b"\0")) + 1
+            contents.notes.add(file, line, "Skipped NUL bytes, as a power cut leaves them.")
+        layout = contents.tables[0].layout if contents.tables else self._last.header.layout
+        traits = ["SOLVIS log" if layout.solvis else "text", encoding]
+        traits.append(_SEPARATORS.get(separator, f"separated by {separator}"))
+        traits += ["decimal comma"] if layout.decimal == "," else []
+        contents.format = ", ".join(traits)
+        return contents
+
+    def _repeats_last(self, lines: Lines) -> bool:
+        assert self._last is not None
+        header = self._last.header
+        return (
+            0 < header.first_row < len(lines)
+            and lines.text.startswith(self._last.preamble)
+            and lines.row(header.first_row)[0][:1].isdigit()
+        )
+
+    def _sniff(self, file: str, content: bytes) -> _Dialect:
+        head = _head(file, content)
+        refusal = None
+        for separator in self._separators(head):
+            lines = split_lines(head, separator)
+            try:
+                header = self._tables.first_header(file, lines)
+            except NotALogError as error:
+                refusal = error if refusal is None or str(refusal) == NO_TIME else refusal
+                continue
+            return _Dialect(separator, header, lines.text[: lines.starts[header.first_row]])
+        raise refusal or NotALogError(NO_TIME)
+
+    def _separators(self, head: bytes) -> list[str]:
+        """Those that most lines have; the rarer a mark is inside cells, the earlier it is tried."""
+        if self._options.separator:
+            return [self._options.separator]
+        if declared := re.match(rb'"?sep=([\t;|,])', head):
+            return [declared[1].decode()]
+        rows = [row for row in head.split(b"\n")[: SNIFFED_ROWS[1]] if re.search(rb"\d", row)]
+        rows = [re.sub(rb'"[^"]*"', b"", row) for row in rows[len(rows) // 2 :]]
+        shares = {mark: sum(mark.encode() in row for row in rows) for mark in _SEPARATORS}
+        marks = [mark for mark in _SEPARATORS if mark != " " and shares[mark]]
+        usual = [mark for mark in marks if shares[mark] * 2 >= len(rows)]
+        # Spaces are tried only where nothing else but a decimal comma could separate.
+        spaced = not usual or (usual == [","] and b"," not in head.lstrip().split(b"\n")[0])
+        return [*usual, *(mark for mark in marks if mark not in usual), *" " * spaced]
+
+
+def _head(file: str, content: bytes) -> bytes:
+    """Whole lines, enough to hold a header and some rows even of a very wide table."""
+    end = 0
+    for line in range(1, SNIFFED_ROWS[1] * 3):
+        start, end = end, content.find(b"\n", end) + 1 or len(content)
+        limits.check_line(file, line, end - start - content.count(b"\0", start, end))
+        if end == len(content) or (end > _SNIFFED_BYTES and line > SNIFFED_ROWS[0]):
+            break
+    return content[:end]

@@ -1,0 +1,175 @@
+"""Walks folders and archives down to single files."""
+
+from __future__ import annotations
+
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import IO, cast
+
+from diag.dsl.errors import did_you_mean, error_in
+from diag.runtime.readers import limits
+
+STORE_MANIFEST = "diag-store.json"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+_LITTER = ("__MACOSX", "System Volume Information", "$RECYCLE.BIN", "Thumbs.db", "desktop.ini")
+_SPARK_LITTER = ("_SUCCESS", "_metadata", "_common_metadata")
+
+
+@dataclass(frozen=True, eq=False)
+class SourceFile:
+    name: str
+    """The path as given; inside an archive, `logs.zip/2024/01.csv`."""
+    size: int
+    opener: Callable[[], IO[bytes]]
+    path: Path | None = None
+    """Where it lies on disk, unless it is packed."""
+
+    @classmethod
+    def on_disk(cls, path: Path, name: str | None = None) -> SourceFile:
+        with _reading(str(path)):
+            return cls(name or str(path), path.stat().st_size, lambda: path.open("rb"), path)
+
+    @classmethod
+    def in_memory(cls, name: str, content: bytes) -> SourceFile:
+        return cls(name, len(content), partial(io.BytesIO, content))
+
+    def head(self, count: int) -> bytes:
+        with _reading(self.name), self.opener() as stream:
+            return stream.read(count)
+
+    def read_bytes(self) -> bytes:
+        limits.check_size(self.name, self.size)
+        return self.head(self.size)
+
+
+def find_files(paths: list[Path]) -> list[SourceFile]:
+    """In the order given, folders by name. A store is represented by its manifest."""
+    walk = _Walk()
+    files = []
+    for path in paths:
+        with _reading(str(path)):
+            if not path.exists():
+                raise error_in(path, "There is no such file or folder.", _similar_name(path))
+            files.extend(walk.visit(path, named=True))
+    return files
+
+
+def is_workbook(file: SourceFile) -> bool:
+    """For a zip file. Also refuses one that would unpack to too much."""
+    with _reading(file.name), file.opener() as stream, zipfile.ZipFile(stream) as archive:
+        limits.check_size(file.name, sum(member.file_size for member in archive.infolist()))
+        names = archive.namelist()
+        if "mimetype" in names:
+            with archive.open("mimetype") as kind:
+                return b"spreadsheet" in kind.read(100)
+        return any(name.startswith("xl/") for name in names)
+
+
+class _Walk:
+    def __init__(self) -> None:
+        self.seen: set[Path] = set()
+        self.files = 0
+        self.unpacked = 0
+
+    def visit(self, path: Path, named: bool = False) -> Iterator[SourceFile]:
+        # Links can form loops, and a file can be named both itself and through its folder.
+        identity = path.resolve()
+        if identity in self.seen:
+            return
+        self.seen.add(identity)
+        if path.is_dir():
+            manifest = path / STORE_MANIFEST
+            for child in [manifest] if manifest.is_file() else sorted(path.iterdir()):
+                if not _is_litter(child.name):
+                    with _reading(str(child)):
+                        yield from self.visit(child)
+        elif path.is_file():
+            yield from self._unpack(SourceFile.on_disk(path), 0)
+        elif named:
+            # A pipe can be read only once.
+            with path.open("rb") as stream:
+                yield from self._unpack(_drained(str(path), stream), 0)
+
+    def _unpack(self, file: SourceFile, depth: int) -> Iterator[SourceFile]:
+        self.files += 1
+        if self.files > limits.FILES:
+            raise error_in(file.name, f"There are more files than the limit of {limits.FILES:,}.")
+        magic = file.head(4)
+        if not magic.startswith((b"PK\3\4", b"PK\5\6", b"\x1f\x8b\x08")):
+            yield file
+            return
+        if depth >= limits.ARCHIVE_DEPTH:
+            message = f"Archives are nested deeper than the limit of {limits.ARCHIVE_DEPTH}."
+            raise error_in(file.name, message)
+        with _reading(file.name):
+            members = self._unzip(file) if magic.startswith(b"PK") else [self._gunzip(file)]
+        if members is None:
+            yield file
+        for member in members or ():
+            yield from self._unpack(member, depth + 1)
+
+    def _gunzip(self, file: SourceFile) -> SourceFile:
+        with file.opener() as packed, gzip.open(packed) as stream:
+            member = _drained(file.name, cast(IO[bytes], stream))
+        self._count(file, member.size)
+        return member
+
+    def _unzip(self, file: SourceFile) -> list[SourceFile] | None:
+        """None for an office document, which is a zip only on the inside."""
+        # Held in memory, so that no handle outlives the call and members can be read later.
+        archive = zipfile.ZipFile(io.BytesIO(file.read_bytes()))
+        if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+            return None
+        members = []
+        for member in sorted(archive.infolist(), key=lambda member: member.filename):
+            if member.is_dir() or any(map(_is_litter, member.filename.split("/"))):
+                continue
+            if member.flag_bits & 1:
+                raise error_in(file.name, "This archive needs a password.", "Unpack it first.")
+            self._count(file, member.file_size)
+            name = f"{file.name}/{member.filename}"
+            members.append(SourceFile(name, member.file_size, partial(archive.open, member)))
+        return members
+
+    def _count(self, file: SourceFile, size: int) -> None:
+        self.unpacked += size
+        if self.unpacked > limits.ARCHIVE_BYTES:
+            message = f"This unpacks to more than the limit of {limits.ARCHIVE_BYTES >> 30} GiB."
+            raise error_in(file.name, message, "Unpack it first, or read a shorter period.")
+
+
+def _drained(name: str, stream: IO[bytes]) -> SourceFile:
+    content = io.BytesIO()
+    while chunk := stream.read(2**22):
+        content.write(chunk)
+        limits.check_size(name, content.tell())
+    return SourceFile.in_memory(name, content.getvalue())
+
+
+def _is_litter(name: str) -> bool:
+    """What operating systems and other programs leave beside a user's files."""
+    hidden = name.startswith((".", "~$")) and name not in (".", "..")
+    return hidden or name in _LITTER or name in _SPARK_LITTER
+
+
+def _similar_name(path: Path) -> str | None:
+    beside = [child.name for child in path.parent.iterdir()] if path.parent.is_dir() else []
+    return did_you_mean(path.name, beside, cutoff=0.8)
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise error_in(name, f"Cannot read this: {error.strerror or error}.") from None
+    except _DAMAGE as error:
+        raise error_in(name, f"Cannot unpack this: {error}.") from None

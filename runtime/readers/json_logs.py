@@ -1,0 +1,158 @@
+"""Reads JSON and JSON Lines."""
+
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import replace
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from diag.dsl.errors import error_in
+from diag.runtime.readers import limits
+from diag.runtime.readers.columnar import typed_table
+from diag.runtime.readers.headings import unit_spelling
+from diag.runtime.readers.json_shapes import Found, Record, find_rows, flatten
+from diag.runtime.readers.notes import Notes, Origin
+from diag.runtime.readers.options import ReadOptions
+from diag.runtime.readers.tables import Contents, Field, NotALogError, Rows, Table
+from diag.runtime.readers.time_columns import NO_TIME
+
+_HAS_STAMP = re.compile(r"\d:\d\d|\d{4}-\d\d-\d\d|\b1\d{9}")
+_SOLVIS_CHANNELS = frozenset(f"s{number}" for number in range(1, 19))
+_NO_READING = "unavailable"
+
+
+def read_json(file: str, content: bytes, options: ReadOptions) -> Contents:
+    text = content.decode(errors="replace").strip("\0")
+    contents = Contents("JSON", [])
+    lines = None
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        records, lines = _read_lines(file, text, error, contents.notes)
+        contents.format, found = "JSON Lines", [Found(records)]
+    else:
+        found = list(find_rows(file, document))
+        if isinstance(document, dict) and found:
+            contents.titles = {k: v for k, v in document.items() if isinstance(v, str)}
+        elif isinstance(document, dict):
+            found = [Found([flatten(document)])]
+    reason = NO_TIME
+    for each in found:
+        try:
+            contents.tables.append(_table(file, each, lines, options, contents.notes))
+        except NotALogError as error:
+            reason = str(error)
+    if not contents.tables:
+        raise NotALogError(reason)
+    limits.check_columns(file, len(contents.tables))
+    return contents
+
+
+def _read_lines(file: str, text: str, error: Exception, notes: Notes) -> tuple[list[Record], Rows]:
+    """`error` is why the text is not one document."""
+    records, sound, broken = [], [], []
+    for number, line in enumerate(text.split("\n"), start=1):
+        pieces = [piece for piece in line.split("\0") if piece.strip(" \t\r,[]")]
+        for piece in pieces:
+            try:
+                record = json.loads(piece.strip(" \t\r,"))
+            except (ValueError, RecursionError):
+                record = None
+            if isinstance(record, dict):
+                limits.check_line(file, number, len(piece))
+                records.append(flatten(record))
+                sound.append(number)
+            else:
+                broken.append(number)
+    if len(broken) > len(sound) or not sound:
+        if not _HAS_STAMP.search(text, 0, 2**16):
+            raise NotALogError(NO_TIME)
+        if isinstance(error, json.JSONDecodeError):
+            message = (
+                f"This is not valid JSON at column {error.colno}: {error.msg.removesuffix(' at')}."
+            )
+            raise error_in(file, message, line=error.lineno)
+        raise error_in(file, "This JSON is nested too deeply, or has a number that is too long.")
+    origin = Origin(file, np.array(broken, np.int64))
+    notes.dropped(origin, np.arange(len(broken)), "the line is not a whole JSON record")
+    return records, np.array(sound, np.int64)
+
+
+def _table(
+    file: str, found: Found, lines: Rows | None, options: ReadOptions, notes: Notes
+) -> Table:
+    records = found.records
+    keys = list(dict.fromkeys(chain.from_iterable(records)))
+    if not keys:
+        raise NotALogError(NO_TIME)
+    limits.check_columns(file, len(keys))
+    limits.check_cells(file, len(keys) * len(records))
+    columns = {key: _column([record.get(key) for record in records]) for key in keys}
+    table = typed_table(file, pl.DataFrame(columns).lazy(), options)
+    layout = table.layout
+    keeps = options.absent_keys == "keep"
+    if options.absent_keys is None and not (found.regular or layout.long):
+        keeps = _has_changed_keys_only(records, keys)
+        if keeps and not options.changes_only:
+            message = (
+                "Records hold only the keys that changed, so an absent key keeps its last value. "
+                'If that is wrong, set `absent_keys = "unknown"` under `[log]`.'
+            )
+            notes.add(file, None, message)
+    if keeps:
+        # Where an absent key means no change, a null must still mean no reading.
+        for field in layout.fields:
+            key = keys[int(field.key)]
+            cells = [record.get(key, "") for record in records]
+            if None in cells:
+                columns[key] = _column([_NO_READING if c is None else c for c in cells])
+        table = typed_table(file, pl.DataFrame(columns).lazy(), options)
+    fields = tuple(_with_unit(f, found.units.get(keys[int(f.key)])) for f in table.layout.fields)
+    solvis = len(_SOLVIS_CHANNELS & {field.heading.name.casefold() for field in fields}) >= 3
+    layout = replace(table.layout, fields=fields, keeps_values=keeps, solvis=solvis)
+    return replace(table, layout=layout, lines=lines)
+
+
+def _with_unit(field: Field, unit: str | None) -> Field:
+    spelling = field.heading.unit or unit_spelling(unit or "")
+    return replace(field, heading=replace(field.heading, unit=spelling))
+
+
+def _column(cells: list[Any]) -> pl.Series:
+    kinds = set(map(type, cells)) - {type(None)}
+    if kinds == {int} and all(cell is None or abs(cell) < 2**63 for cell in cells):
+        return pl.Series(cells, dtype=pl.Int64)
+    if kinds <= {float} or kinds == {bool}:
+        return pl.Series(cells, dtype=pl.Boolean if bool in kinds else pl.Float64)
+    return pl.Series([_text(cell) for cell in cells], dtype=pl.String)
+
+
+def _text(cell: object) -> str | None:
+    if isinstance(cell, str):
+        # JSON can spell half a character, which Arrow cannot hold.
+        return cell if cell.isascii() else cell.encode(errors="replace").decode()
+    if isinstance(cell, float):
+        # The exponent keeps 1.234 from being taken for thousands among decimal commas.
+        text = repr(cell)
+        return text if "e" in text or "n" in text else f"{text}e0"
+    return None if cell is None or isinstance(cell, list | dict) else str(cell)
+
+
+def _has_changed_keys_only(records: list[Record], keys: list[str]) -> bool:
+    """Keys come and go all the time, and one that comes back has a new value."""
+    switches = sum(before.keys() != after.keys() for before, after in pairwise(records))
+    lacking = sum(len(record) < len(keys) for record in records)
+    if lacking * 3 < len(records) or switches < min(3, len(records) / 2):
+        return False
+    returns = repeats = 0
+    for key in keys:
+        cells = [record[key] for record in records if key in record]
+        if len(cells) < len(records):
+            returns += len(cells) - 1
+            repeats += sum(before == after for before, after in pairwise(cells))
+    return repeats * 5 <= returns

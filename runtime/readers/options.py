@@ -1,0 +1,177 @@
+"""The plant file's `[log]` table: one override for everything the readers detect."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from diag.dsl.errors import InputError, did_you_mean
+from diag.dsl.units import TIME, UnitError, parse_unit
+from diag.runtime.arrays import DAY, SECOND
+from diag.runtime.clock import parse_zone
+
+
+class OptionError(ValueError):
+    def __init__(self, key: str, message: str, hint: str | None = None) -> None:
+        super().__init__(key, message, hint)
+        self.key, self.message, self.hint = key, message, hint
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """None means: detect it. docs/logs.md describes each."""
+
+    timezone: str | None = None
+    max_gap: int | None = None
+    """In microseconds."""
+    changes_only: bool = False
+    events: bool | None = None
+    absent_keys: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header_line: int | None = None
+    short_lines: bool = False
+    sheet: str | None = None
+    time_columns: tuple[str, ...] = ()
+    time_format: str | None = None
+    date_order: str | None = None
+    stamp_zone: str | None = None
+    daylight_saving: bool | None = None
+    missing: tuple[str | float, ...] = ()
+    sentinels: bool = True
+    on_words: tuple[str, ...] = ()
+    off_words: tuple[str, ...] = ()
+    long_table: bool | None = None
+    entity_column: str | None = None
+    value_column: str | None = None
+    unit_column: str | None = None
+
+    @classmethod
+    def from_table(cls, table: Mapping[str, object], timezone: str | None = None) -> ReadOptions:
+        values: dict[str, Any] = {}
+        for key, value in table.items():
+            if key not in _CHECKS:
+                hint = did_you_mean(key, _CHECKS) or f"It takes: {', '.join(_CHECKS)}."
+                if key == "timezone":
+                    hint = "Write `timezone` at the top of the plant file, above `[log]`."
+                raise OptionError(key, f"`[log]` has no key `{key}`.", hint)
+            check, wanted, example = _CHECKS[key]
+            values[key] = check(value)
+            if values[key] is None:
+                raise OptionError(key, f"`{key}` must be {wanted}.", f"Write `{key} = {example}`.")
+        return cls(timezone=timezone, **values)
+
+
+def _flag(value: object) -> bool | None:
+    return value if isinstance(value, bool) else None
+
+
+def _text(value: object) -> str | None:
+    return value if isinstance(value, str) and value else None
+
+
+def _one_of(*choices: str) -> Callable[[object], object]:
+    return lambda value: value if value in choices else None
+
+
+def _texts(value: object) -> tuple[str, ...] | None:
+    items = value if isinstance(value, list | tuple) else [value]
+    return tuple(items) if all(_text(item) for item in items) else None
+
+
+def _time_columns(value: object) -> tuple[str, ...] | None:
+    names = _texts(value)
+    return names if names and len(names) <= 2 else None
+
+
+def _tokens(value: object) -> tuple[str | float, ...] | None:
+    items = value if isinstance(value, list | tuple) else [value]
+    return tuple(items) if all(type(item) in (str, int, float) for item in items) else None
+
+
+def _line(value: object) -> int | None:
+    return value if type(value) is int and value > 0 else None
+
+
+def _duration(value: object) -> int | None:
+    match = re.fullmatch(r"\s*(\d{1,12}(?:\.\d+)?)\s*(\S+)\s*", _text(value) or "")
+    if match is None:
+        return None
+    try:
+        unit = parse_unit(match[2])
+    except UnitError:
+        return None
+    span = round(unit.to_base(float(match[1])) * SECOND)
+    return span if unit.dimension == TIME and 0 < span <= 36500 * DAY else None
+
+
+def _encoding(value: object) -> str | None:
+    name = _text(value)
+    try:
+        b"test".decode(name or "?", "replace")
+    except (LookupError, ValueError):
+        return None
+    return name
+
+
+def _separator(value: object) -> str | None:
+    mark = {"tab": "\t", "\\t": "\t", "space": " "}.get(str(value), _text(value))
+    return mark if mark and re.fullmatch(r"[\t !#-,/:-@\\^|~]", mark) else None
+
+
+def _time_format(value: object) -> str | None:
+    pattern = _text(value) or ""
+    known = re.fullmatch(r"(?:[^%]|%[YymdbBjHIMSfpzaA%])+", pattern) and "%y" in pattern.lower()
+    directives = re.findall("%.", pattern)
+    once_each = len(set(directives)) == len(directives)
+    return pattern if (known and once_each) or pattern in ("epoch", "excel") else None
+
+
+def _zone(value: object) -> str | None:
+    name = _text(value)
+    try:
+        return name if name and parse_zone(name) else None
+    except InputError:
+        return None
+
+
+_YES_OR_NO = (_flag, "true or false", "true")
+_CHECKS: dict[str, tuple[Callable[[object], object], str, str]] = {
+    "max_gap": (_duration, "a length of time above zero, with its unit", '"5 min"'),
+    "changes_only": _YES_OR_NO,
+    "events": _YES_OR_NO,
+    "absent_keys": (_one_of("keep", "unknown"), '"keep" or "unknown"', '"keep"'),
+    "encoding": (_encoding, "the name of a text encoding", '"windows-1252"'),
+    "separator": (_separator, 'one punctuation mark, "tab" or "space"', '";"'),
+    "decimal": (_one_of(".", ","), '"." or ","', '","'),
+    "header_line": (_line, "the number of the line with the column names", "3"),
+    "short_lines": _YES_OR_NO,
+    "sheet": (_text, "the name of a sheet", '"Data"'),
+    "time_columns": (_time_columns, "one or two column names", '["Date", "Time"]'),
+    "time_format": (
+        _time_format,
+        '"epoch", "excel" or a pattern that includes the year',
+        '"%d.%m.%Y %H:%M"',
+    ),
+    "date_order": (
+        _one_of("day-first", "month-first", "year-first"),
+        '"day-first", "month-first" or "year-first"',
+        '"day-first"',
+    ),
+    "stamp_zone": (_zone, "a time zone", '"UTC"'),
+    "daylight_saving": _YES_OR_NO,
+    "missing": (_tokens, "a list of words and numbers", '["Fehler", 85.0]'),
+    "sentinels": _YES_OR_NO,
+    "on_words": (_texts, "a list of words", '["running"]'),
+    "off_words": (_texts, "a list of words", '["idle"]'),
+    "long_table": _YES_OR_NO,
+    "entity_column": (_text, "a column name", '"sensor"'),
+    "value_column": (_text, "a column name", '"reading"'),
+    "unit_column": (_text, "a column name", '"unit"'),
+}

@@ -1,0 +1,240 @@
+"""Turns batches of tables into tracks: one for each table, or for each entity of a long one."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from diag.dsl.errors import error_in
+from diag.runtime.arrays import SECOND, Times
+from diag.runtime.log import Column
+from diag.runtime.readers.batches import Batch, Loaded, entity_names
+from diag.runtime.readers.columns import read_columns
+from diag.runtime.readers.dates import AmbiguousDateError
+from diag.runtime.readers.notes import Notes, Origin, quoted
+from diag.runtime.readers.options import ReadOptions
+from diag.runtime.readers.ordering import rising_rows, runs_backwards
+from diag.runtime.readers.stamps import Stamps, parse_stamps
+from diag.runtime.readers.tables import Field, Layout, Rows
+from diag.runtime.readers.tracks import PACE, UNTIL, Track, take
+from diag.runtime.readers.zones import Written, Zones
+
+_LAST_CHANGE_STANDS = 60 * SECOND
+_ROWS_TO_SHOW_A_RHYTHM = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """A track whose stamps are still as written."""
+
+    rank: int
+    layout: Layout
+    stamps: Written
+    origin: Origin
+    names: tuple[str, ...]
+    columns: dict[str, Column]
+    spans: dict[str, Times]
+    """`PACE` and `UNTIL`, from a store."""
+    repeats: float = 1.0
+    """For a lone signal, the share of its rows that repeat the value before."""
+
+
+def read_pieces(
+    batches: Sequence[Batch],
+    fields: Sequence[Mapping[str, Field]],
+    names: Collection[str],
+    options: ReadOptions,
+    notes: Notes,
+) -> list[Piece]:
+    loads = [
+        batch.load(_keys(batch, own, names)) for batch, own in zip(batches, fields, strict=True)
+    ]
+    stamps = _parse_all_stamps(batches, loads, options)
+    pieces = [
+        piece
+        for batch, loaded, stamped, own in zip(batches, loads, stamps, fields, strict=True)
+        for piece in _pieces(batch, loaded, stamped, own, names, options, notes)
+    ]
+    return sorted(pieces, key=lambda piece: piece.rank)
+
+
+def settle(
+    pieces: Sequence[Piece], zones: Zones, options: ReadOptions, notes: Notes
+) -> list[Track]:
+    tracks = []
+    export_ends: dict[int, int] = {}
+    for piece in pieces:
+        time, columns, origin = zones.instants(piece.stamps), piece.columns, piece.origin
+        spans = piece.spans
+        rows = rising_rows(time, origin, zones.clock.known, notes)
+        if rows is not None:
+            time, origin = time[rows], origin.take(rows)
+            columns = {name: take(column, rows) for name, column in columns.items()}
+            spans = {key: span[rows] for key, span in spans.items()}
+        keeps = piece.layout.keeps_values or options.changes_only
+        tracks.append(
+            Track(time, piece.names, columns, origin, keeps, spans.get(PACE), spans.get(UNTIL))
+        )
+        export_ends[piece.rank] = max(export_ends.get(piece.rank, int(time[-1])), int(time[-1]))
+    for index, (piece, track) in enumerate(zip(pieces, tracks, strict=True)):
+        if options.events is False:
+            tracks[index] = replace(track, until=None)
+        elif track.until is None and _records_changes(piece, track, options, notes):
+            until = export_ends[piece.rank] + _LAST_CHANGE_STANDS - track.time
+            tracks[index] = replace(track, until=until)
+    return tracks
+
+
+def _records_changes(piece: Piece, track: Track, options: ReadOptions, notes: Notes) -> bool:
+    """Whether rows are written when something changes rather than by the clock."""
+    if options.events or piece.layout.events:
+        return True
+    if piece.layout.stored or not (track.keeps_values or piece.repeats < 0.1):
+        return False
+    if len(track.time) < _ROWS_TO_SHOW_A_RHYTHM:
+        return False
+    steps = np.diff(track.time)
+    # One step may follow another, as long as each is kept up for a while.
+    steady = np.abs(np.diff(steps)) * 5 <= steps[1:]
+    usual = np.abs(steps - np.median(steps)) * 5 <= np.median(steps)
+    if steady.mean() >= 0.5 or usual.mean() >= 0.5:
+        return False
+    message = (
+        "Rows come only when a value changes, so each stands until the next. "
+        "If that is wrong, set `events = false` under `[log]`."
+    )
+    notes.add(track.origin.file, None, message)
+    return True
+
+
+def _keys(batch: Batch, fields: Mapping[str, Field], names: Collection[str]) -> list[str]:
+    layout = batch.layout
+    if layout.long:
+        long = layout.long
+        return [*layout.time, long.entity, long.value.key, *filter(None, [long.unit])]
+    wanted = [field for name, field in fields.items() if name in names or len(fields) == 1]
+    states = [field.states for field in wanted if field.states]
+    spans = [PACE, UNTIL] if layout.stored else []
+    return [*layout.time, *(field.key for field in wanted), *states, *spans]
+
+
+def _parse_all_stamps(
+    batches: Sequence[Batch], loads: Sequence[Loaded], options: ReadOptions
+) -> list[Stamps]:
+    """A file whose dates can be read either way follows those that show the order."""
+
+    def parse(index: int, order: str | None) -> Stamps:
+        columns = [loads[index].cells[key] for key in batches[index].layout.time]
+        own = ReadOptions() if batches[index].layout.stored else options
+        return parse_stamps(columns, own, order)
+
+    parsed: dict[int, Stamps] = {}
+    for index in range(len(batches)):
+        try:
+            parsed[index] = parse(index, None)
+        except AmbiguousDateError:
+            continue
+    shown = {stamps.date_order for stamps in parsed.values()} - {None}
+    for index in sorted(set(range(len(batches))) - set(parsed)):
+        try:
+            parsed[index] = parse(index, next(iter(shown)) if len(shown) == 1 else None)
+        except AmbiguousDateError as error:
+            dates = loads[index].cells[batches[index].layout.time[0]].cast(pl.String)
+            row = dates.str.contains(error.text, literal=True).arg_max() or 0
+            file, line = loads[index].locate(row)
+            message = f"The date {quoted(error.text)} can be read {' or '.join(error.orders)}."
+            choices = " or ".join(f'`date_order = "{order}"`' for order in error.orders)
+            raise error_in(file, message, f"Set {choices} under `[log]`.", line) from None
+    return [parsed[index] for index in range(len(batches))]
+
+
+def _pieces(
+    batch: Batch,
+    loaded: Loaded,
+    stamps: Stamps,
+    fields: Mapping[str, Field],
+    names: Collection[str],
+    options: ReadOptions,
+    notes: Notes,
+) -> Iterator[Piece]:
+    layout = batch.layout
+    _report_unreadable(loaded, stamps, layout, notes)
+    for rows, own in _signal_rows(layout, loaded, stamps, fields, notes):
+        wanted = {name: field for name, field in own.items() if name in names}
+        columns = read_columns(loaded, rows, wanted, layout, options, notes)
+        repeats = _repeats(loaded.cells[next(iter(own.values())).key], rows) if len(own) == 1 else 1
+        bounds = loaded.bounds if rows is None else np.searchsorted(rows, loaded.bounds)
+        for table, origin in enumerate(loaded.origins):
+            part = slice(int(bounds[table]), int(bounds[table + 1]))
+            source: Rows | slice = part if rows is None else rows[part]
+            values = stamps.values[source]
+            if not len(values):
+                continue
+            if rows is not None:
+                own_rows = rows[part] - loaded.bounds[table]
+                origin = origin.take(own_rows)
+            turn = slice(None, None, -1 if runs_backwards(values) else 1)
+            offsets = None if stamps.offsets is None else stamps.offsets[source][turn]
+            spans = {
+                key: loaded.cells[key].dt.total_microseconds().fill_null(0).to_numpy()[source][turn]
+                for key in (PACE, UNTIL)
+                if layout.stored and loaded.cells[key].count()
+            }
+            yield Piece(
+                batch.ranks[table],
+                layout,
+                Written(
+                    origin.file,
+                    np.ascontiguousarray(values[turn]),
+                    offsets,
+                    stamps.zone,
+                    layout.zone,
+                ),
+                Origin(origin.file, None if origin.lines is None else origin.lines[turn]),
+                tuple(own),
+                {name: take(take(column, part), turn) for name, column in columns.items()},
+                spans,
+                repeats,
+            )
+
+
+def _signal_rows(
+    layout: Layout, loaded: Loaded, stamps: Stamps, fields: Mapping[str, Field], notes: Notes
+) -> Iterator[tuple[Rows | None, Mapping[str, Field]]]:
+    """The rows that belong to each set of signals; None for all."""
+    if layout.long is None:
+        yield None if stamps.readable.all() else np.flatnonzero(stamps.readable), fields
+        return
+    by_entity = {field.key: (name, field) for name, field in fields.items()}
+    groups = (
+        loaded.cells.select(entity=entity_names(layout.long.entity), row=pl.int_range(pl.len()))
+        .filter(stamps.readable)
+        .group_by("entity", maintain_order=True)
+        .agg("row")
+    )
+    for entity, rows in zip(groups["entity"], groups["row"], strict=True):
+        if entity is None:
+            loaded.drop(rows.to_numpy(), "the row names no signal", notes)
+        else:
+            name, field = by_entity[entity]
+            yield rows.to_numpy(), {name: replace(field, key=layout.long.value.key)}
+
+
+def _repeats(cells: pl.Series, rows: Rows | None) -> float:
+    own = cells if rows is None else cells.gather(rows)
+    return float(own.eq_missing(own.shift(1)).sum()) / max(1, len(own))
+
+
+def _report_unreadable(loaded: Loaded, stamps: Stamps, layout: Layout, notes: Notes) -> None:
+    unreadable = np.flatnonzero(~stamps.readable)
+    if len(unreadable) > max(2, len(stamps.readable) // 2):
+        row = int(unreadable[0])
+        file, line = loaded.locate(row)
+        cells = [loaded.cells[key].slice(row, 1).cast(pl.String)[0] for key in layout.time]
+        message = f"Most stamps cannot be read, such as {quoted(' '.join(c or '' for c in cells))}."
+        hint = 'Describe them under `[log]`, such as `time_format = "%d.%m.%Y %H:%M"`.'
+        raise error_in(file, message, hint, line)
+    loaded.drop(unreadable, "the stamp cannot be read", notes)

@@ -1,0 +1,92 @@
+"""What each format's reader finds in a file: tables whose cells are not yet interpreted."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from diag.runtime.clock import Clock
+from diag.runtime.log import Heading
+from diag.runtime.readers.notes import Notes
+
+Mask = NDArray[np.bool_]
+Rows = NDArray[np.int64]
+"""Row indices or line numbers."""
+
+CELL_BREAK = "\x1f"
+"""Stands between the cells of split text."""
+
+
+class NotALogError(Exception):
+    """The file is something else. The text says why, as a clause: `it is empty`."""
+
+
+@dataclass(frozen=True)
+class Field:
+    key: str
+    """The column in the table's body; in a long table, the entity."""
+    heading: Heading
+    divisor: float = 1.0
+    states: str | None = None
+    """The column with its sensor states, in a store."""
+
+
+@dataclass(frozen=True)
+class LongColumns:
+    """The keys of a table with a row for each reading."""
+
+    entity: str
+    value: Field
+    unit: str | None = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Tables with equal layouts are parsed together."""
+
+    time: tuple[str, ...]
+    fields: tuple[Field, ...]
+    long: LongColumns | None = None
+    zone: str | None = None
+    """Of the stamps, where the file says."""
+    decimal: str | None = None
+    solvis: bool = False
+    events: bool | None = None
+    """Whether rows are written only when a value changes, where the format says."""
+    keeps_values: bool = False
+    """Whether an empty cell means no change."""
+    stored: bool = False
+    """Whether it comes from a store, and so has been cleaned before."""
+    body_type: str = ""
+    """Keeps tables apart whose bodies cannot be joined."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    file: str
+    layout: Layout
+    body: bytes | pl.LazyFrame
+    """Split text, whose keys are positions, or typed columns."""
+    lines: Rows | None = None
+    """The line of each row, where the format has lines."""
+    sound: Mask | None = None
+    """False for rows that were found damaged, and reported."""
+
+
+@dataclass(eq=False)
+class Contents:
+    """Everything found in one file."""
+
+    format: str
+    tables: list[Table]
+    titles: dict[str, str] = field(default_factory=dict)
+    titles_day: int = 0
+    """The day since 1970 to which the titles belong."""
+    notes: Notes = field(default_factory=Notes)
+    clock: Clock | None = None
+    """Of a store."""
+    never_switches: bool = False
+    """Whether a store's logs were found to ignore daylight saving."""

@@ -1,0 +1,35 @@
+"""Samples on a time axis of their own, before all are brought onto one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from diag.runtime.arrays import Times
+from diag.runtime.log import Column
+from diag.runtime.readers.notes import Origin
+from diag.runtime.readers.tables import Mask, Rows
+
+# The names of a stored track's own columns.
+TIME, PACE, UNTIL = "time", "@pace", "@until"
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    time: Times
+    """Strictly rising instants."""
+    names: tuple[str, ...]
+    """All its signals, so that the axis is the same whichever are read."""
+    columns: dict[str, Column]
+    """Those that were read."""
+    origin: Origin
+    keeps_values: bool = False
+    """Whether an empty cell means no change."""
+    pace: Times | None = None
+    """Above 0: the step of the row's own file, where rows of another lie in between."""
+    until: Times | None = None
+    """Above 0: the row records a change, and may stand until its export ends, this much later."""
+
+
+def take(column: Column, rows: Rows | Mask | slice) -> Column:
+    states = None if column.states is None else column.states[rows]
+    return replace(column, values=column.values[rows], states=states)
