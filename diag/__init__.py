@@ -1,1 +1,30 @@
-"""Finds faults in heating plants from their logs."""
+"""Finds faults in heating plants from their logs.
+
+The public API is `run`, `Result` and `InputError`. Every submodule is private.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from diag._api import run
+    from diag._result import Result
+    from diag.dsl.errors import InputError
+
+__all__ = ["InputError", "Result", "run"]
+
+_HOMES = {"run": "diag._api", "Result": "diag._result", "InputError": "diag.dsl.errors"}
+
+
+def __getattr__(name: str) -> Any:
+    # Polars and Numba take most of a second to import, which `diag --help` must not pay.
+    if name not in _HOMES:
+        raise AttributeError(f"module 'diag' has no attribute {name!r}")
+    from importlib import import_module
+
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

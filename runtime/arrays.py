@@ -1,7 +1,11 @@
 """Names for the arrays that flow through the runtime."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
+
+from diag.compiler.graph import FULLY
 
 Times = NDArray[np.int64]
 """Instants or spans, in microseconds."""
@@ -12,6 +16,20 @@ Numbers = NDArray[np.float64]
 Truths = NDArray[np.int8]
 """Degrees of truth: above 0 holds, below 0 fails, 0 is unknown."""
 
+Series = NDArray[Any]
+"""Numbers or truths."""
+
 SECOND = 1_000_000
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
+
+
+def truths(holds: NDArray[np.bool_]) -> Truths:
+    return (holds.view(np.int8) * np.int8(2) - np.int8(1)) * np.int8(FULLY)
+
+
+def read_only(array: Series) -> Series:
+    """Numba compiles a kernel anew for each mix of writable and read-only arguments."""
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from diag.runtime.arrays import SECOND, Times
-from diag.runtime.kernels.jit import kernel
+from diag.runtime.kernels.jit import scan
 
 GAP_IN_STEPS = 5
 _EVEN_STRETCH = 10
@@ -34,7 +34,7 @@ def standing_ends(time: Times, steps: Times, max_gap: int | None = None) -> Time
     return _standing_ends(time, steps, -1 if max_gap is None else max_gap)
 
 
-@kernel
+@scan
 def _local_steps(time: Times, usual: int) -> Times:
     steps = np.full(len(time), usual, np.int64)
     first = 0
@@ -50,7 +50,7 @@ def _local_steps(time: Times, usual: int) -> Times:
     return steps
 
 
-@kernel
+@scan
 def _standing_ends(time: Times, steps: Times, max_gap: int) -> Times:
     ends = np.empty(len(time), np.int64)
     for i in range(len(time)):

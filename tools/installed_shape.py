@@ -1,4 +1,4 @@
-"""Copies the source into a folder in its installed shape, which mypy and import-linter can follow."""
+"""Copies the source into its installed shape, which mypy and import-linter can follow."""
 
 import shutil
 import sys

@@ -1,1 +1,7 @@
 """Private: the command line, one module a command."""
+
+
+def main() -> None:
+    from diag.cli.app import main
+
+    main()

@@ -1,0 +1,324 @@
+"""Binds rules to what one plant has: its signals, params and settings."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial, reduce
+from typing import Any, cast
+
+from diag.compiler import summaries
+from diag.compiler.functions import SUN_FUNCTIONS
+from diag.compiler.grain import CONSTANT, DAY, REPORT, SAMPLE, Grain
+from diag.compiler.graph import FALSE, TRUE, UNKNOWN_NUMBER, UNKNOWN_TRUTH, Node, constant, node
+from diag.compiler.program import Program, Verdict
+from diag.compiler.simplify import as_series, dated, make, on_date
+
+_NONE: frozenset[Any] = frozenset()
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What a plant has."""
+
+    signals: frozenset[str]
+    values: tuple[Mapping[str, Hashable], ...] = field(default=({},))
+    """Params, settings and schedules, for each stretch between the dates of the plant file."""
+    has_zone: bool = True
+    max_missing: float = 0.05
+    disabled: frozenset[str] = _NONE
+    second_names: frozenset[str] = _NONE
+    """Signals that are another signal's sensor too; rules for each signal report it once."""
+
+    def reports_on(self, signal: str | None) -> bool:
+        return signal is None or (signal in self.signals and signal not in self.second_names)
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A value for one plant. Without a node it cannot be had, for want of what is `missing`."""
+
+    node: Node | None
+    missing: frozenset[str] = _NONE
+    assumed: frozenset[str] = _NONE
+    needs: frozenset[Node] = _NONE
+    """Truths that all hold wherever the signals it uses have values."""
+    judged: Node | None = None
+    """Where `while` is involved: the same value, but unknown outside its conditions."""
+    reason: str | None = None
+    """Why there is no node although nothing is missing: `disabled` or `not_applicable`."""
+
+    @property
+    def present(self) -> Node:
+        ordered = sorted(self.needs, key=lambda need: need.serial)
+        return reduce(lambda a, b: make("and", a, b, grain=SAMPLE, truth=True), ordered, TRUE)
+
+
+def _from(made: Node | None, parts: Sequence[Bound]) -> Bound:
+    return Bound(
+        made,
+        _NONE.union(*[part.missing for part in parts]),
+        _NONE.union(*[part.assumed for part in parts]),
+        _NONE.union(*[part.needs for part in parts]),
+    )
+
+
+class Binder:
+    """With `distrust`, params that rest on an assumed default are unknown."""
+
+    def __init__(self, program: Program, facts: Facts, distrust: bool = False) -> None:
+        self._program, self._facts, self._distrust = program, facts, distrust
+        self._bound: dict[tuple[Node, Grain | None], Bound] = {}
+        self._faults: dict[str, tuple[Bound, dict[str, Node]]] = {}
+
+    def bind(self, target: Node, within: Grain = SAMPLE) -> Bound:
+        """`within` is the grain that an adapting value or a metric takes on."""
+        floats = target.grain.adapts or target.grain == REPORT
+        key = (target, within if floats else None)
+        if key not in self._bound:
+            grain = within if floats else target.grain
+            rule = getattr(self, f"_bind_{target.op}", self._bind_operation)
+            self._bound[key] = rule(target, grain)
+        return self._bound[key]
+
+    def grain(self, grain: Grain) -> Grain:
+        if grain.run_of is None:
+            return SAMPLE if grain.adapts else grain
+        return Grain("run", as_series(self.bind(grain.run_of).node or UNKNOWN_TRUTH, SAMPLE))
+
+    def series(self, target: Node) -> Bound:
+        """As `bind`, but even a constant gets a value at each time."""
+        bound = self.bind(target)
+        grain = SAMPLE if target.grain == CONSTANT else self.grain(target.grain)
+        return replace(bound, node=bound.node and as_series(bound.node, grain))
+
+    def applies(self, verdict: Verdict) -> Bound | None:
+        """Why a fault or check is left out, if it is."""
+        if verdict.name in self._program.disabled | self._facts.disabled:
+            return Bound(None, reason="disabled")
+        only_if = self.bind(verdict.only_if)
+        if only_if.node is None:
+            return only_if
+        answers = only_if.node.args or (only_if.node,)
+        if not any(cast(int, answer.value or 0) > 0 for answer in answers):
+            return Bound(None, reason="not_applicable")
+        return None
+
+    def when(self, fault: Verdict) -> Bound:
+        """A fault before `unless`."""
+        bound = self.applies(fault) or self.series(fault.node)
+        only_if = self.bind(fault.only_if).node
+        if bound.node is None or only_if is None or only_if.op != "dated":
+            return bound
+        gated = make("if", only_if, bound.node, UNKNOWN_TRUTH, grain=bound.node.grain, truth=True)
+        return replace(bound, node=gated)
+
+    def fault(self, fault: Verdict) -> tuple[Bound, dict[str, Node]]:
+        """A fault after `unless`, and for each rival where it took the fault's place."""
+        if fault.name not in self._faults:
+            bound, explained = self.when(fault), {}
+            if (when := bound.node) is not None:
+                remains, logic = when, partial(make, grain=when.grain, truth=True)
+                for name, overlap in self._overlaps(fault, when.grain).items():
+                    explained[name] = logic("and", when, overlap)
+                    taken = logic("otherwise", explained[name], FALSE)
+                    remains = logic("if", taken, FALSE, remains)
+                bound = replace(bound, node=remains)
+            self._faults[fault.name] = bound, explained
+        return self._faults[fault.name]
+
+    def _overlaps(self, fault: Verdict, grain: Grain) -> dict[str, Node]:
+        overlaps = {}
+        for rival in fault.rivals:
+            better = self.fault(cast(Verdict, self._program.definitions[rival.name]))[0].node
+            margin = self.bind(rival.margin).node
+            if better is None or margin is None:
+                continue
+            if rival.same_day:
+                better, margin = (
+                    make("overlap", better, margin, grain=DAY, truth=True),
+                    constant(0.0),
+                )
+            overlaps[rival.name] = make("overlap", better, margin, grain=grain, truth=True)
+        return overlaps
+
+    # One rule for each kind of node; the rest are plain operations.
+
+    def _bind_const(self, target: Node, grain: Grain) -> Bound:
+        return Bound(target)
+
+    def _bind_ref(self, target: Node, grain: Grain) -> Bound:
+        definition = self._program.definitions[str(target.value)]
+        if isinstance(definition, Verdict):
+            return self.fault(definition)[0]
+        return self.bind(target.args[0], grain)
+
+    def _bind_same(self, target: Node, grain: Grain) -> Bound:
+        return self.bind(target.args[0], grain)
+
+    _bind_stated = _bind_same
+
+    def _bind_param(self, target: Node, grain: Grain) -> Bound:
+        name, stretches = str(target.value), self._facts.values
+        if all(name in values for values in stretches):
+            return Bound(dated([constant(values[name], target.truth) for values in stretches]))
+        default = self.bind(target.args[0]) if target.args else Bound(None, frozenset([name]))
+        if default.node is None and not any(name in values for values in stretches):
+            return default
+        assumed = self._program.definitions[name].assumed
+        fallback = default.node
+        if fallback is None or (assumed and self._distrust):
+            fallback = constant(None, target.truth)
+        each = [
+            constant(values[name], target.truth) if name in values else on_date(fallback, n)
+            for n, values in enumerate(stretches)
+        ]
+        return Bound(dated(each), assumed=default.assumed | ({name} if assumed else _NONE))
+
+    def _bind_given(self, target: Node, grain: Grain) -> Bound:
+        param = target.args[0].args[0]
+        stated = bool(param.args) and param.args[0].op == "stated"
+        answers = [stated or param.value in values for values in self._facts.values]
+        return Bound(dated([TRUE if answer else FALSE for answer in answers]))
+
+    def _bind_available(self, target: Node, grain: Grain) -> Bound:
+        return Bound(FALSE if self.bind(target.args[0], DAY).node is None else TRUE)
+
+    def _reading(self, signal: Node) -> Bound:
+        name, _ = cast(tuple[str, Any], signal.value)
+        if name in self._facts.signals:
+            return Bound(node("input", grain=SAMPLE, truth=signal.truth, value=(name, "reading")))
+        for stand_in in signal.args:
+            if (bound := self.series(stand_in)).node is not None:
+                return bound
+        return Bound(None, frozenset([name]))
+
+    def _bind_signal(self, target: Node, grain: Grain) -> Bound:
+        bound, (_, plausible) = self._reading(target), cast(tuple[str, Any], target.value)
+        value = bound.node
+        if value is None:
+            return bound
+        if plausible is not None:
+            value = make("plausible", value, *map(constant, plausible), grain=SAMPLE)
+        known = make("known", value, grain=SAMPLE, truth=True)
+        return replace(bound, node=value, needs=frozenset([known]), judged=None)
+
+    def _bind_sensor(self, target: Node, grain: Grain) -> Bound:
+        signal = target.args[0]
+        reading, value = self._reading(signal), self.bind(signal)
+        if reading.node is None or value.node is None:
+            return reading
+        has_reading = make("known", reading.node, grain=SAMPLE, truth=True)
+        if target.value == "reading":
+            return replace(reading, needs=frozenset([has_reading]))
+        if target.value == "implausible":
+            refused = make("not", value.present, grain=SAMPLE, truth=True)
+            return Bound(make("if", has_reading, refused, UNKNOWN_TRUTH, grain=SAMPLE, truth=True))
+        source = reading.node.args[0] if reading.node.op == "plausible" else reading.node
+        if source.op != "input":
+            return Bound(make("if", has_reading, FALSE, UNKNOWN_TRUTH, grain=SAMPLE, truth=True))
+        name, _ = cast(tuple[str, str], source.value)
+        return Bound(node("input", grain=SAMPLE, truth=True, value=(name, target.value)))
+
+    def _bind_known(self, target: Node, grain: Grain) -> Bound:
+        return replace(self._bind_operation(target, grain), needs=_NONE)
+
+    def _bind_spread(self, target: Node, grain: Grain) -> Bound:
+        period = self.series(target.args[0])
+        if period.node is None:
+            return period
+        made = node("spread", period.node, grain=self.grain(grain), truth=target.truth)
+        return _from(made, [period])
+
+    def _bind_if(self, target: Node, grain: Grain) -> Bound:
+        condition = self.bind(target.args[0], grain)
+        if condition.node is not None and condition.node.op == "const":
+            holds = cast(int | None, condition.node.value)
+            if holds is None:
+                return _from(constant(None, target.truth), [condition])
+            branch = self.bind(target.args[1 if holds > 0 else 2], grain)
+            return replace(branch, assumed=branch.assumed | condition.assumed)
+        return self._bind_operation(target, grain)
+
+    def _bind_otherwise(self, target: Node, grain: Grain) -> Bound:
+        first = self.bind(target.args[0], grain)
+        if first.node is not None and first.node.op == "const" and first.node.value is not None:
+            return first
+        return self._bind_either(target, grain)
+
+    def _bind_either(self, target: Node, grain: Grain) -> Bound:
+        """Alternatives: those that the plant lacks drop out."""
+        parts = [self.bind(arg, grain) for arg in target.args]
+        usable = [part for part in parts if part.node is not None]
+        if not usable:
+            return _from(None, parts)
+        op = "or" if target.op == "either" else "otherwise"
+
+        def join(a: Bound, b: Bound) -> Bound:
+            either = make("or", a.present, b.present, grain=SAMPLE, truth=True)
+            joined = self._apply(op, [a, b], grain, target.truth, None)
+            return replace(joined, needs=frozenset([either]) - {TRUE})
+
+        return reduce(join, usable)
+
+    def _bind_and(self, target: Node, grain: Grain) -> Bound:
+        parts = [self.bind(arg, grain) for arg in target.args]
+        for index, part in enumerate(parts):
+            if part.node is (TRUE if target.op == "or" else FALSE):
+                outside = target.op == "while" and index == 1
+                return replace(part, judged=UNKNOWN_TRUTH) if outside else part
+        if target.op == "or" and any(part.node is not None for part in parts):
+            # One side can still prove it true, but never false.
+            parts = [Bound(UNKNOWN_TRUTH, p.missing) if p.node is None else p for p in parts]
+        return self._apply(target.op, parts, grain, True, None)
+
+    _bind_or = _bind_while = _bind_and
+
+    def _bind_summary(self, target: Node, grain: Grain) -> Bound:
+        kind, source = cast(tuple[str, Grain], target.value)
+        parts = [self.bind(arg, source) for arg in target.args]
+        parts += [self.bind(grain.run_of)] if grain.run_of else []
+        value, gate, allowed, *_ = nodes = [part.node for part in parts]
+        if value is None or gate is None or allowed is None or None in nodes:
+            return _from(None, parts)
+        metric, grain = target.grain == REPORT, self.grain(grain)
+        made = summaries.summary(kind, value, gate, self.grain(source), grain, metric)
+        bound = _from(made, parts)
+        if target.args[2] is UNKNOWN_NUMBER:
+            if metric or kind == "coverage":
+                return bound
+            allowed = constant(self._facts.max_missing)
+        return replace(bound, node=summaries.if_complete(made, bound.present, allowed, grain))
+
+    def _bind_operation(self, target: Node, grain: Grain) -> Bound:
+        parts = [self.bind(arg, grain) for arg in target.args]
+        if target.op in SUN_FUNCTIONS and not self._facts.has_zone:
+            parts.append(Bound(None, frozenset(["timezone"])))
+        return self._apply(target.op, parts, grain, target.truth, target.value)
+
+    def _apply(
+        self, op: str, parts: list[Bound], grain: Grain, truth: bool, value: Hashable
+    ) -> Bound:
+        args = [part.node for part in parts if part.node is not None]
+        if len(args) < len(parts):
+            reasons = [part.reason for part in parts if part.reason]
+            return replace(_from(None, parts), reason=reasons[0] if reasons else None)
+        grain = self.grain(grain)
+        made = make("and" if op == "while" else op, *args, grain=grain, truth=truth, value=value)
+        judged = None
+        if truth and (op == "while" or any(part.judged for part in parts)):
+            judged = _judged(op, [p.judged or a for p, a in zip(parts, args, strict=True)], grain)
+        return replace(_from(made, parts), judged=judged)
+
+
+def _judged(op: str, args: list[Node], grain: Grain) -> Node | None:
+    def logic(op: str, *args: Node) -> Node:
+        return make(op, *args, grain=grain, truth=True)
+
+    if op == "while":
+        return logic("if", args[1], args[0], UNKNOWN_TRUTH)
+    if op == "or":
+        return logic("otherwise", logic("or", *args), logic("otherwise", *args))
+    if op == "within":
+        return args[0]
+    return logic(op, *args) if op in ("and", "not", "for") else None

@@ -1,0 +1,58 @@
+"""The passes from rules files to a checked program, in order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from diag.compiler.bind import Facts
+from diag.compiler.bind_program import bind_program
+from diag.compiler.check import check
+from diag.compiler.expand import expand
+from diag.compiler.graph import room_to_recurse
+from diag.compiler.load import SHIPPED, Rules, load
+from diag.compiler.program import Program
+from diag.dsl.errors import Diagnostic, InputError
+from diag.dsl.parse import MAX_ERRORS
+from diag.dsl.source import Source
+
+
+def compile_rules(requests: Iterable[Rules], edited: dict[Path, Source] | None = None) -> Program:
+    """Raises one error that holds every independent mistake."""
+    with room_to_recurse():
+        loaded = load(requests, edited)
+        errors = loaded.errors
+        if loaded.complete:
+            program = check(loaded, expand(loaded.files, errors), errors)
+            errors += _errors_in_defaults(program, whole=not errors)
+        if errors:
+            raise InputError(*_in_reading_order(errors)[:MAX_ERRORS])
+    own = [w for w in program.warnings if w.span and w.span.source.name in program.requested]
+    return replace(program, warnings=tuple(_in_reading_order(own)))
+
+
+def own_warnings(program: Program) -> list[Diagnostic]:
+    """Those about the user's files."""
+    return [w for w in program.warnings if w.span and not w.span.source.name.startswith(SHIPPED)]
+
+
+def _errors_in_defaults(program: Program, whole: bool) -> list[Diagnostic]:
+    """A negative span or a falling soft limit shows only once params have values."""
+    if not whole:
+        return []
+    try:
+        bind_program(program, Facts(frozenset(program.of_stage("signal"))), every_definition=True)
+    except InputError as error:
+        return list(error.diagnostics)
+    return []
+
+
+def _in_reading_order(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
+    """One for each place: a repetition would otherwise say the same in every round."""
+    by_place: dict[tuple[str, int, str], Diagnostic] = {}
+    for each in diagnostics:
+        span = each.span
+        place = (span.source.name, span.start, "") if span else (each.file or "", 0, each.message)
+        by_place.setdefault(place, each)
+    return [by_place[place] for place in sorted(by_place)]

@@ -1,0 +1,101 @@
+"""Prints a plan for people."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, cast
+
+from diag.compiler.bind_program import BoundProgram
+from diag.compiler.grain import LOG, REPORT, Grain
+from diag.compiler.graph import FULLY, Node, degree_of
+from diag.compiler.lower import KernelCall, Plan, Select
+
+_INFIX = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "^", "and": "and", "or": "or"}
+_INFIX |= {"gt": ">", "ge": ">=", "lt": "<", "le": "<=", "eq": "==", "otherwise": "otherwise"}
+_WITHOUT_A_SCAN = {"fill", "length", "calendar", "by_date", "spread", "interpolate", "active"}
+
+
+def show_plan(bound: BoundProgram, plan: Plan) -> str:
+    return "\n".join(_Printer(bound, plan).lines())
+
+
+class _Printer:
+    def __init__(self, bound: BoundProgram, plan: Plan) -> None:
+        self._bound, self._plan = bound, plan
+        stored = [n for s in plan for n in (s.outputs if isinstance(s, Select) else [s.output])]
+        self._names = {each: f"t{number}" for number, each in enumerate(stored, 1)}
+        for name, definition in reversed(bound.program.definitions.items()):
+            within = LOG if definition.node.grain == REPORT else definition.node.grain
+            made = bound.binder.bind(definition.node, Grain(within.name, within.run_of)).node
+            if name in bound.faults:
+                made = bound.faults[name].bound.node
+            if made is not None and made in self._names:
+                self._names[made] = name
+
+    def lines(self) -> Iterator[str]:
+        yield "Numbers are in SI units and °C."
+        heading = ""
+        for step in self._plan:
+            title, outputs = self._describe(step)
+            if title != heading or isinstance(step, Select):
+                yield from ("", heading := title)
+            for each in outputs:
+                yield f"  {self._names[each]} = {self._expression(each)}"
+        yield from ("", "results")
+        for name, fault in self._bound.faults.items():
+            yield f"  fault {name}: {self._outcome(fault.bound)}"
+        for name, metric in self._bound.metrics.items():
+            by_grain = [f"{g.name} {self._operand(n)}" for g, (n, _) in metric.by_grain.items()]
+            yield f"  metric {name}: {', '.join(by_grain) or self._outcome(metric.bound)}"
+
+    def _describe(self, step: Select | KernelCall) -> tuple[str, list[Node]]:
+        if isinstance(step, Select):
+            return f"polars, {self._grain(step.grain)}", list(step.outputs)
+        if step.output.op == "input":
+            return "read", [step.output]
+        library = "numpy" if step.output.op in _WITHOUT_A_SCAN else "numba"
+        return f"{library}, {self._grain(step.output.grain)}", [step.output]
+
+    def _grain(self, grain: Grain) -> str:
+        return f"per run of {self._operand(grain.run_of)}" if grain.run_of else grain.describe()
+
+    def _outcome(self, bound: Any) -> str:
+        if bound.node is not None:
+            return self._operand(bound.node)
+        why = bound.reason or f"lacks {', '.join(sorted(bound.missing))}"
+        return f"pruned, {why.replace('_', ' ')}"
+
+    def _operand(self, each: Node) -> str:
+        if each in self._names:
+            return self._names[each]
+        if each.op != "const":
+            text = self._expression(each)
+            return f"({text})" if " " in text.partition("(")[0] or text[0] == "(" else text
+        if each.value is None:
+            return "unknown"
+        if each.truth:
+            truth = cast(int, each.value)
+            return {FULLY: "true", -FULLY: "false"}.get(truth) or f"degree {degree_of(truth):.2f}"
+        if isinstance(each.value, float):
+            return f"{each.value:g}"
+        return "table" if isinstance(each.value, tuple) else "schedule"
+
+    def _expression(self, each: Node) -> str:
+        op, args = each.op, [self._operand(arg) for arg in each.args]
+        if op in _INFIX:
+            return f" {_INFIX[op]} ".join(args)
+        if op in ("rises", "falls"):
+            return f"{args[0]} {'>' if op == 'rises' else '<'} {args[1]} .. {args[2]}"
+        if op == "if":
+            return "if {} then {} else {}".format(*args)
+        if op == "not":
+            return f"not {args[0]}"
+        if op in ("for", "within"):
+            return f"{args[0]} {op} {args[1]}"
+        if op == "input":
+            return "{1}({0})".format(*cast(tuple[str, str], each.value))
+        if op in ("summary", "rolling"):
+            always = each.args[1].op == "fill" and each.args[1].args[0].value == FULLY
+            over = f" over {args[2]}" if op == "rolling" else ""
+            return f"{each.value}({args[0]}{'' if always else f' while {args[1]}'}{over})"
+        return f"{each.value or op}({', '.join(args)})"

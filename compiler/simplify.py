@@ -1,0 +1,82 @@
+"""Builds the nodes of a bound graph, folding constants and dropping what they rule out."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any, cast
+
+from diag.compiler.fold import can_fold, check_soft_limits, fold
+from diag.compiler.grain import CONSTANT, Grain
+from diag.compiler.graph import FALSE, TRUE, Node, constant, node
+
+# Scans over time, with the number of leading arguments that they read as series.
+SERIES_ARGUMENTS = {
+    **dict.fromkeys(("for", "within", "ago", "started", "time_since"), 1),
+    **dict.fromkeys(("since", "latest", "rolling"), 2),
+    **dict.fromkeys(("plane_irradiance", "plane_beam"), 1),
+}
+
+
+def dated(values: Sequence[Node]) -> Node:
+    """A constant with one value for each stretch between the dates of the plant file."""
+    if len(set(values)) == 1:
+        return values[0]
+    return node("dated", *values, truth=values[0].truth)
+
+
+def on_date(value: Node, stretch: int) -> Node:
+    return value.args[stretch] if value.op == "dated" else value
+
+
+def as_series(value: Node, grain: Grain) -> Node:
+    if value.grain != CONSTANT:
+        return value
+    op, args = ("by_date", value.args) if value.op == "dated" else ("fill", (value,))
+    return node(op, *args, grain=grain, truth=value.truth)
+
+
+def make(op: str, *args: Node, grain: Grain, truth: bool = False, value: Hashable = None) -> Node:
+    series = SERIES_ARGUMENTS.get(op, 0)
+    args = (*[as_series(arg, grain) for arg in args[:series]], *args[series:])
+    stretches = max((len(arg.args) for arg in args if arg.op == "dated"), default=0)
+    if stretches:
+        variants = [
+            make(op, *[on_date(arg, n) for arg in args], grain=grain, truth=truth, value=value)
+            for n in range(stretches)
+        ]
+        if len(set(variants)) == 1 or all(variant.op == "const" for variant in variants):
+            return dated(variants)
+        return node("by_date", *variants, grain=grain, truth=truth)
+    if can_fold(op) and all(arg.op == "const" for arg in args):
+        return constant(fold(op, [arg.value for arg in args], value), truth)
+    if op in ("rises", "falls"):
+        if isinstance(args[1].value, float) and isinstance(args[2].value, float):
+            check_soft_limits(cast(Any, value), args[1].value, args[2].value)
+        value = None
+    if _lacks_a_setting(op, args):
+        return as_series(constant(None, truth), grain)
+    return _shortcut(op, args) or node(op, *args, grain=grain, truth=truth, value=value)
+
+
+def _lacks_a_setting(op: str, args: tuple[Node, ...]) -> bool:
+    """A scan whose span, site or table is unknown has nothing to go by."""
+    if can_fold(op) and op != "interpolate":
+        return False
+    return any(arg.op == "const" and arg.value is None for arg in args)
+
+
+def _shortcut(op: str, args: tuple[Node, ...]) -> Node | None:
+    if op in ("and", "or"):
+        decisive, neutral = (FALSE, TRUE) if op == "and" else (TRUE, FALSE)
+        if decisive in args:
+            return decisive
+        if neutral in args or args[0] is args[1]:
+            return args[1] if args[0] is neutral else args[0]
+    elif op == "not" and args[0].op == "not":
+        return args[0].args[0]
+    elif op == "if" and args[0].op == "const":
+        holds = cast(int | None, args[0].value)
+        return constant(None, args[1].truth) if holds is None else args[1 if holds > 0 else 2]
+    elif op == "otherwise" and args[0].op == "const":
+        return args[1] if args[0].value is None else args[0]
+    return None

@@ -1,0 +1,134 @@
+"""The fixed phrases of the terminal summary, in English and German."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from diag.runtime.findings import Reason
+
+_GERMAN = {
+    "critical": "kritisch",
+    "warning": "Warnung",
+    "info": "Hinweis",
+    "Plant": "Anlage",
+    "{rows} rows, {start} to {end}": "{rows} Zeilen, {start} bis {end}",
+    "No fault found.": "Kein Fehler gefunden.",
+    "No fault could be judged.": "Kein Fehler ließ sich beurteilen.",
+    "{clear} of {total} faults were ruled out.": "{clear} von {total} Fehlern ausgeschlossen.",
+    "When": "Wann",
+    "How long": "Dauer",
+    "Evidence": "Befund",
+    "Measured": "Messwerte",
+    "At stake": "Verlust",
+    "Explains": "Erklärt",
+    "Assumes": "Annahme",
+    "Causes": "Ursachen",
+    "Action": "Maßnahme",
+    "{start} to {end}": "{start} bis {end}",
+    "first at {start}, last until {end}": "erstmals {start}, zuletzt bis {end}",
+    "{time} in one episode": "{time} in einer Episode",
+    "{time} in {count} episodes": "{time} in {count} Episoden",
+    "{count} days": "{count} Tage",
+    "and {count} more": "und {count} weitere",
+    "Give the real value in the plant file.": "Den wirklichen Wert in der Anlagendatei angeben.",
+    "Critical if that is right.": "Kritisch, falls das zutrifft.",
+    "Settings": "Einstellungen",
+    "{good} of {changes} changes acceptable": "{good} von {changes} Änderungen akzeptabel",
+    "as delivered": "wie ausgeliefert",
+    "violated": "verletzt",
+    "changed": "geändert",
+    "factory {value}": "ab Werk {value}",
+    "Figures": "Kennzahlen",
+    "from {share} of the time": "aus {share} der Zeit",
+    "rests on an assumption": "beruht auf einer Annahme",
+    "Not judged": "Nicht beurteilt",
+    "Lacking {names}": "Es fehlt {names}",
+    "Switched off": "Abgeschaltet",
+    "Not for this plant": "Nicht für diese Anlage",
+    "No valid value of {names}": "Kein gültiger Wert von {names}",
+    "Never in the state {names}": "Nie im Zustand {names}",
+    "No complete {names} to judge it in": "Kein vollständiger Zeitraum ({names})",
+    "The data never sufficed": "Die Daten reichten nie aus",
+    "Days": "Tage",
+    "no_data": "ohne Daten",
+    "incomplete": "unvollständig",
+    "implausible": "unplausibel",
+    "fault": "mit Fehler",
+    "correct": "in Ordnung",
+    "hour": "Stunde",
+    "day": "Tag",
+    "month": "Monat",
+    "year": "Jahr",
+    "monday": "Montag",
+    "tuesday": "Dienstag",
+    "wednesday": "Mittwoch",
+    "thursday": "Donnerstag",
+    "friday": "Freitag",
+    "saturday": "Samstag",
+    "sunday": "Sonntag",
+    "on": "ein",
+    "off": "aus",
+    "unknown": "unbekannt",
+}
+_ENGLISH = {"no_data": "without data", "fault": "with a fault"}
+_REASONS = {
+    "missing": "Lacking {names}",
+    "disabled": "Switched off",
+    "not_applicable": "Not for this plant",
+    "no_values": "No valid value of {names}",
+    "never_held": "Never in the state {names}",
+    "incomplete": "No complete {names} to judge it in",
+    "undecided": "The data never sufficed",
+}
+_MOST_DAY_RANGES = 6
+
+
+@dataclass(frozen=True)
+class Phrases:
+    language: str = "en"
+
+    def __call__(self, phrase: str, **values: object) -> str:
+        translated = (_GERMAN if self.language == "de" else _ENGLISH).get(phrase, phrase)
+        return translated.format(**values) if values else translated
+
+    def number(self, value: float, unit: str = "") -> str:
+        """To four significant digits, but never fewer than the whole part has."""
+        digits = len(f"{abs(value):.0f}")
+        text = f"{round(value, 10) + 0.0:,.{max(0, 4 - digits)}f}"
+        text = text.rstrip("0").rstrip(".") if "." in text else text
+        if self.language == "de":
+            text = text.translate(str.maketrans(",.", ".,"))
+        return f"{'0' if text == '-0' else text} {unit}".strip()
+
+    def duration(self, hours: float) -> str:
+        if hours < 1:
+            return self.number(round(hours * 60, 1), "min")
+        return self.number(round(hours, 1), "h")
+
+    def day(self, day: date) -> str:
+        return f"{day:%d.%m.%Y}" if self.language == "de" else f"{day:%Y-%m-%d}"
+
+    def moment(self, moment: datetime) -> str:
+        return f"{self.day(moment)} {moment:%H:%M}"
+
+    def days(self, days: Sequence[date]) -> str:
+        ranges: list[list[date]] = []
+        for day in days:
+            if ranges and day - ranges[-1][-1] == timedelta(1):
+                ranges[-1].append(day)
+            else:
+                ranges.append([day])
+        said = [
+            ", ".join(map(self.day, each))
+            if len(each) <= 3
+            else self("{start} to {end}", start=self.day(each[0]), end=self.day(each[-1]))
+            for each in ranges[:_MOST_DAY_RANGES]
+        ]
+        if rest := sum(map(len, ranges[_MOST_DAY_RANGES:])):
+            return f"{', '.join(said)} {self('and {count} more', count=rest)}"
+        return ", ".join(said)
+
+    def reason(self, reason: Reason) -> str:
+        return self(_REASONS[reason.kind], names=", ".join(map(self, reason.names)))

@@ -1,0 +1,38 @@
+"""`diag compile`."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from diag.cli.options import PlantFile
+
+
+def command(
+    rules: Annotated[list[str] | None, typer.Argument(metavar="[FILE_OR_RULESET]...")] = None,
+    plant: PlantFile = None,
+    plan: Annotated[bool, typer.Option("--plan", help="Print every step.")] = False,
+) -> None:
+    """Compile rules down to their plan, for the signals of a plant file or else for all."""
+    from diag.compiler.bind import Facts
+    from diag.compiler.bind_program import bind_program
+    from diag.compiler.lower import Select, lower
+    from diag.compiler.pipeline import compile_rules
+    from diag.compiler.show_plan import show_plan
+    from diag.dsl.errors import error_in
+    from diag.runtime.plant import load_plant
+    from diag.runtime.plant_values import disabled_rules, mapped_signals, plant_values
+
+    described = load_plant(plant)
+    if not (requests := [*described.rulesets, *(rules or [])]):
+        raise error_in(plant, "There are no rules to compile.", "Name a rules file or a ruleset.")
+    program = compile_rules(requests)
+    signals = mapped_signals(described, program) or frozenset(program.of_stage("signal"))
+    values, disabled = plant_values(described, program), disabled_rules(described, program)
+    bound = bind_program(program, Facts(signals, values, True, described.max_missing, disabled))
+    steps = lower(bound.roots)
+    if plan:
+        print(show_plan(bound, steps), end="\n\n")
+    queries = sum(isinstance(step, Select) for step in steps)
+    print(f"{queries} Polars queries and {len(steps) - queries} kernel calls.")

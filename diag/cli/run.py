@@ -1,0 +1,87 @@
+"""`diag run`."""
+
+from __future__ import annotations
+
+import sys
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from diag.cli.options import End, Format, Lang, Language, Logs, MoreRules, PlantFile, Start
+
+if TYPE_CHECKING:
+    from diag.runtime.findings import Diagnosis
+
+_MOST_PROBLEMS = 10
+
+
+class Severity(StrEnum):
+    info = "info"
+    warning = "warning"
+    critical = "critical"
+
+
+class Period(StrEnum):
+    day = "day"
+    month = "month"
+    year = "year"
+
+
+def command(
+    logs: Logs,
+    plant: PlantFile = None,
+    rules: MoreRules = None,
+    start: Start = None,
+    end: End = None,
+    output: Annotated[
+        Format, typer.Option("--format", help="For people or scripts.")
+    ] = Format.text,
+    per: Annotated[
+        list[Period] | None, typer.Option(help="Also give the figures for each such period.")
+    ] = None,
+    lang: Lang = Language.en,
+    fail_on: Annotated[
+        Severity | None, typer.Option(help="Exit with status 1 on a finding this severe.")
+    ] = None,
+) -> None:
+    """Find the faults in a plant's logs."""
+    from diag.runtime.diagnose import diagnose
+    from diag.runtime.plant import load_plant
+
+    diagnosis = diagnose(logs, load_plant(plant), rules or [], start, end)
+    _warn(diagnosis)
+    periods = [period.value for period in per or []]
+    if output is Format.json:
+        from diag._result import Result
+
+        print(Result(diagnosis, lang.value).to_json(periods))
+    else:
+        from diag.cli.summary import print_summary
+
+        print_summary(diagnosis, lang.value, periods)
+    if fail_on is not None and _reaches(diagnosis, fail_on):
+        raise typer.Exit(1)
+
+
+def _warn(diagnosis: Diagnosis) -> None:
+    from diag.dsl.errors import Diagnostic
+
+    problems = diagnosis.problems
+    notes = [
+        Diagnostic(each.message, file=each.file, line=each.line, level="warning").render()
+        for each in problems[:_MOST_PROBLEMS]
+    ]
+    if len(problems) > _MOST_PROBLEMS:
+        notes.append(
+            f"… and {len(problems) - _MOST_PROBLEMS} more; `--format json` lists them all."
+        )
+    for note in [*notes, *diagnosis.warnings]:
+        print(note, file=sys.stderr)
+
+
+def _reaches(diagnosis: Diagnosis, threshold: Severity) -> bool:
+    findings, order = diagnosis.findings, list(Severity)
+    severities = [fault.severity for fault in findings.detected()]
+    severities += [c.rule.severity for c in findings.checks.values() if c.status == "violated"]
+    return any(order.index(Severity(each)) >= order.index(threshold) for each in severities)

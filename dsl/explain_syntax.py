@@ -1,0 +1,222 @@
+"""Says in plain words why the parser stopped, and what to write instead."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from diag.dsl.errors import Diagnostic, nearest
+from diag.dsl.grammar import terminals
+from diag.dsl.scan import DECLARATION_WORDS, RESERVED, Lexeme
+from diag.dsl.source import Span
+
+_QUOTES = "“”„‟«»‘’‚'`´"
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_INSTEAD = {
+    "&&": "and", "&": "and", "||": "or", "|": "or", "!": "not", "~": "not", "<>": "!=",
+    "=>": ">=", "=<": "<=", "//": "#", "**": "^", "...": "..", "…": "..",
+    "und": "and", "oder": "or", "nicht": "not", "wenn": "if", "dann": "then", "sonst": "else",
+    "für": "for", "während": "while", "pro": "per", "seit": "since", "zwischen": "between",
+    "during": "while", "where": "while", "bis": "..",
+}  # fmt: skip
+_EXAMPLES = {
+    "ruleset": "ruleset my_rules",
+    "use": "use solar",
+    "signal": "signal tank_temp : °C",
+    "param": "param max_lift = 40 K",
+    "setting": "setting setpoint : °C factory 50 °C",
+    "let": "let lift = collector_temp - tank_temp",
+    "function": "function excess(a, b) = max(a - b, 0 K)",
+    "feature": "feature hot = tank_temp > 80 °C",
+    "by": "by meter: flow_rate < 0.1 l/min",
+    "condition": "condition running = pump for 5 min",
+    "symptom": "symptom too_hot = (hot while running) for 10 min",
+    "fault": 'fault overheating { title en "…"  severity warning  when too_hot }',
+    "check": 'check setpoint { title en "…"  require setpoint <= 50 °C }',
+    "title": 'title en "The tank is too hot"',
+    "cause": 'cause en "Air in the loop"',
+    "action": 'action en "Vent the loop"',
+    "metric": "metric pump_hours = duration(pump)",
+    "for each": "for each n in 1, 2, 3 { … }",
+    "test": 'test "what it shows" { given every 1 min { pump = on for 1 h } expect no my_fault }',
+    "given": "given every 1 min { pump = on for 10 min, off for 5 min }",
+    "expect": "expect my_fault from 15 min",
+}
+_OPERATORS = {"+", "-", "*", "/", "^", ">", ">=", "<", "<=", "==", "=", "!=", "and", "or"}
+
+
+@dataclass(frozen=True)
+class _Stop:
+    """Where the parser stopped: `found` is None at the end of the text."""
+
+    before: Sequence[Lexeme]
+    found: Lexeme | None
+    after: Sequence[Lexeme]
+    expected: set[str]
+
+    @property
+    def word(self) -> str:
+        return self.found.text if self.found else ""
+
+    @property
+    def span(self) -> Span:
+        return (self.found or self.before[-1]).span
+
+    def accepts(self, word: str) -> bool:
+        return terminals().get(word, word) in self.expected
+
+    def opens_line(self, lexeme: Lexeme) -> bool:
+        line, column = lexeme.span.source.locate(lexeme.span.start)
+        return not lexeme.span.source.line(line)[: column - 1].strip()
+
+
+def explain_syntax_error(lexemes: Sequence[Lexeme], index: int, expected: set[str]) -> Diagnostic:
+    found = lexemes[index] if index < len(lexemes) else None
+    stop = _Stop(lexemes[:index], found, lexemes[index + 1 :], expected)
+    return next(filter(None, (explain(stop) for explain in _EXPLANATIONS)))
+
+
+def _decimal_comma(stop: _Stop) -> Diagnostic | None:
+    if stop.found is None or stop.found.kind != "decimal_comma":
+        return None
+    hint = f"Write `{stop.word.replace(',', '.')}`; for two values, put a space after the comma."
+    return Diagnostic("Numbers are written with a decimal point.", stop.span, hint)
+
+
+def _quotes(stop: _Stop) -> Diagnostic | None:
+    if stop.word == '"':
+        return Diagnostic("This text is not closed.", stop.span, 'End it with " on the same line.')
+    if stop.word and stop.word in _QUOTES:
+        hint = 'Write "like this". Word processors change quotes; use a plain text editor.'
+        return Diagnostic("Text stands in straight double quotes.", stop.span, hint)
+    return None
+
+
+def _suspects(stop: _Stop) -> list[Lexeme]:
+    """After a value any word may begin `… ago`, so the parser stops one word late."""
+    late = stop.accepts("ago") and not stop.accepts("and")
+    unit = late and stop.before[-1].kind == "UNIT"
+    return [*stop.before[-2 if unit else -1 :][: int(late)], *filter(None, [stop.found])]
+
+
+def _other_language(stop: _Stop) -> Diagnostic | None:
+    for lexeme in [*_suspects(stop), *[x for x in stop.before[-1:] if x.kind == "UNIT"]]:
+        lower = lexeme.text.lower()
+        shouted = lower != lexeme.text and lower in terminals()
+        if meant := (lower if shouted else _INSTEAD.get(lower)):
+            message = f"`{lexeme.text}` is not part of the language."
+            return Diagnostic(message, lexeme.span, f"Write `{meant}`.")
+    if stop.word == ";":
+        return Diagnostic("A line needs no `;` at its end.", stop.span, "Leave it out.")
+    return None
+
+
+def _unclosed(stop: _Stop) -> Diagnostic | None:
+    opened: list[Lexeme] = []
+    for lexeme in stop.before:
+        if lexeme.text in _CLOSING:
+            opened.append(lexeme)
+        elif lexeme.text in _CLOSING.values() and opened:
+            opened.pop()
+    if not opened and stop.word in _CLOSING.values() and "NUMBER" not in stop.expected:
+        return Diagnostic(f"This `{stop.word}` closes nothing.", stop.span, "Remove it.")
+    if not opened or ("NUMBER" in stop.expected and not stop.accepts("and")):
+        return None
+    closing = _CLOSING[opened[-1].text]
+    moved_on = stop.found is None or stop.word in DECLARATION_WORDS | {"expect", "}", "]", ")"}
+    if stop.word == closing or not (moved_on or (closing == ")" and stop.word in _EXAMPLES)):
+        return None
+    line = stop.span.source.locate(stop.before[-1].span.start)[0]
+    message = f"This `{opened[-1].text}` is never closed."
+    return Diagnostic(message, opened[-1].span, f"Add `{closing}` at the end of line {line}.")
+
+
+def _reserved_name(stop: _Stop) -> Diagnostic | None:
+    if stop.word in RESERVED and stop.before and stop.before[-1].text in DECLARATION_WORDS:
+        message = f"`{stop.word}` is a word of the language and cannot be a name."
+        return Diagnostic(message, stop.span, f"Choose another name, such as `my_{stop.word}`.")
+    return None
+
+
+def _split_name(stop: _Stop) -> Diagnostic | None:
+    if len(stop.before) < 2 or stop.before[-2].text not in DECLARATION_WORDS or not stop.found:
+        return None
+    rest = stop.after[0].text if stop.word == "-" and stop.after else stop.word
+    if not rest.replace("_", "").isalnum() or stop.opens_line(stop.found):
+        return None
+    if (stop.found.kind == "NUMBER" and stop.accepts("=")) or stop.before[-1].kind != "NAME":
+        return None
+    if not any(lexeme.text in ("=", ":", "{") for lexeme in stop.after[:3]):
+        return None
+    hint = f"Write `{stop.before[-1].text}_{rest}`."
+    return Diagnostic("A name has no spaces or hyphens.", stop.before[-1].span.to(stop.span), hint)
+
+
+def _misspelt_keyword(stop: _Stop) -> Diagnostic | None:
+    suspects = _suspects(stop)
+    if not suspects or (first := suspects[0]).kind != "NAME":
+        return None
+    late = first is not stop.found
+    words = [word for word in terminals() if word.isalpha() and (late or stop.accepts(word))]
+    meant = nearest(first.text, words, cutoff=0.72)
+    if meant and (stop.opens_line(first) or not late or len(meant) > 3):
+        message = f"`{first.text}` is not a word of the language."
+        return Diagnostic(message, first.span, f"Did you mean `{meant}`?")
+    following = stop.word if late else stop.after[0].text if stop.after else ""
+    if stop.opens_line(first) and following in ("=", ":") and (late or stop.accepts("let")):
+        hint = "Begin the line with signal, param, let, feature, condition, symptom or metric."
+        return Diagnostic(f"Say what `{first.text}` is.", first.span, hint)
+    return None
+
+
+def _missing_operator(stop: _Stop) -> Diagnostic | None:
+    suspects = _suspects(stop)
+    if suspects and suspects[0] is not stop.found:
+        first = suspects[0]
+        hint = "Join them with `and`, `or`, `for`, a comparison or a sign such as `*`."
+        return Diagnostic(f"Something is missing before `{first.text}`.", first.span, hint)
+    if stop.word in ("<", "<=", ">", ">=") and stop.accepts("and"):
+        hint = "Write `x between a and b`, or join two comparisons with `and`."
+        return Diagnostic("Comparisons cannot be chained.", stop.span, hint)
+    if stop.word == "per":
+        hint = "Write, for example, `mean(lift) per day` or `duration(pump) per day`."
+        return Diagnostic("`per` follows a summary such as mean, max or duration.", stop.span, hint)
+    return None
+
+
+def _anything_else(stop: _Stop) -> Diagnostic:
+    opener = next((x.text for x in reversed(stop.before) if x.text in _EXAMPLES), None)
+    hint = f"For example: {_EXAMPLES[opener]}" if opener else "A file begins with `ruleset NAME`."
+    wanted = _describe(stop)
+    if stop.found is None or (stop.word in DECLARATION_WORDS and stop.before):
+        last = stop.before[-1]
+        return Diagnostic(f"After `{last.text}` there must be {wanted}.", last.span, hint)
+    return Diagnostic(f"Expected {wanted} here, not `{stop.word[:40]}`.", stop.span, hint)
+
+
+def _describe(stop: _Stop) -> str:
+    words = sorted(word for word in terminals() if stop.accepts(word))
+    if "NUMBER" in stop.expected and stop.accepts("(") and not stop.accepts("and"):
+        return "a value"
+    if _OPERATORS & set(words) - {"=", "-"}:
+        return "an operator or the end of the rule"
+    if stop.accepts("let") and len(words) > 8:
+        return "a declaration such as signal, param, feature or fault"
+    kinds = {"NAME": "a name", "NUMBER": "a number", "UNIT": "a unit", "DATE": "a date"}
+    kinds |= {"STRING": "a text in quotes", "CLOCK": "a time of day"}
+    options = [said for kind, said in kinds.items() if kind in stop.expected]
+    options += [f"`{word}`" for word in words]
+    return " or ".join(filter(None, [", ".join(options[:-1]), *options[-1:]]))
+
+
+_EXPLANATIONS: tuple[Callable[[_Stop], Diagnostic | None], ...] = (
+    _decimal_comma,
+    _quotes,
+    _other_language,
+    _reserved_name,
+    _split_name,
+    _misspelt_keyword,
+    _missing_operator,
+    _unclosed,
+    _anything_else,
+)

@@ -1,0 +1,76 @@
+"""One whole run: from logs, plant file and rules to a diagnosis."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from diag.compiler.bind import Facts
+from diag.compiler.bind_program import bind_program
+from diag.compiler.load import Rules, shipped_rulesets
+from diag.compiler.pipeline import compile_rules, own_warnings
+from diag.compiler.program import Program
+from diag.dsl.errors import Diagnostic, error_in
+from diag.runtime.findings import Diagnosis
+from diag.runtime.gather import Gathering
+from diag.runtime.judge import judge
+from diag.runtime.mapping import feeds_by_name
+from diag.runtime.period import When, parse_when, within_period
+from diag.runtime.plant import Plant
+from diag.runtime.plant_values import disabled_rules, plant_values
+from diag.runtime.readers import OpenLogs, open_logs
+
+
+def diagnose(
+    sources: Sequence[Any],
+    plant: Plant,
+    rules: Sequence[Rules] = (),
+    start: When = None,
+    end: When = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Diagnosis:
+    period = parse_when(start), parse_when(end, whole_day_ends=True)
+    origin = str(sources[0]) if sources and isinstance(sources[0], Path) else "table"
+    logs = open_logs(sources, plant.read_options, progress)
+    program = compile_rules([*plant.rulesets, *rules] or _fitting_rulesets(plant, logs, origin))
+    gathering = Gathering(program, plant, logs, origin)
+    facts = Facts(
+        gathering.signals,
+        plant_values(plant, program),
+        max_missing=plant.max_missing,
+        disabled=disabled_rules(plant, program),
+        second_names=gathering.second_names,
+    )
+    bound = bind_program(program, facts)
+    whole, log = gathering.read(bound.signals_read())
+    if not log.clock.known:
+        bound = bind_program(program, replace(facts, has_zone=False))
+    inputs = within_period(whole, *period)
+    doubts = gathering.warnings
+    if not facts.signals and program.of_stage("signal"):
+        doubts.append("No column of the log is mapped to a signal; `diag init` proposes a mapping.")
+    noted = [*own_warnings(program), *(Diagnostic(doubt, level="warning") for doubt in doubts)]
+    warnings = [warning.render() for warning in noted]
+    rows = log.rows if inputs is whole else min(log.rows, len(inputs.samples))
+    return Diagnosis(
+        plant.name, rows, gathering.problems, warnings, judge(bound, inputs), logs.titles
+    )
+
+
+def _fitting_rulesets(plant: Plant, logs: OpenLogs, origin: str) -> list[str]:
+    """Where none is named: the shipped ones whose signals the plant file or the log names."""
+    shipped = shipped_rulesets()
+    named = {name for stretch in plant.stretches for name in stretch.signals}
+    if not (fitting := _rulesets_of(named, shipped)):
+        everything: Program = compile_rules(shipped)
+        fitting = _rulesets_of(set(feeds_by_name(everything, logs.headings)[0]), shipped)
+    if not fitting:
+        hint = "`diag init` writes a plant file for it; or name rules with `--rules`."
+        raise error_in(origin, "Nothing says which rules apply to this log.", hint)
+    return fitting
+
+
+def _rulesets_of(signals: set[str], shipped: list[str]) -> list[str]:
+    return [name for name in shipped if any(signal.startswith(f"{name}.") for signal in signals)]

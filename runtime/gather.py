@@ -1,0 +1,152 @@
+"""Gathers a plant's signals from its logs: maps, reads, converts, and adds the weather."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from diag.compiler.program import Definition, Program
+from diag.dsl.errors import error_in
+from diag.runtime.arrays import Times
+from diag.runtime.axes import Axis
+from diag.runtime.clock import Clock
+from diag.runtime.convert import signal_data
+from diag.runtime.inputs import Inputs, SignalData
+from diag.runtime.log import Log, Problem
+from diag.runtime.mapping import Feeds, feeds_by_name, stated_feeds
+from diag.runtime.plant import Plant
+from diag.runtime.readers import OpenLogs, open_logs
+from diag.runtime.weather import interpolated, weather_axis
+
+_SUSPICIOUS_SHARE = 0.5
+
+
+@dataclass
+class Gathering:
+    """Mapping comes first, so that only the columns which the rules turn out to need are read."""
+
+    program: Program
+    plant: Plant
+    logs: OpenLogs
+    origin: str
+    """Names the logs in messages."""
+    defaults: Feeds = field(default_factory=dict)
+    """A controller's own mapping, which the plant file may override."""
+
+    def __post_init__(self) -> None:
+        self.warnings: list[str] = []
+        self.problems: list[Problem] = []
+        feeds, unclear = feeds_by_name(self.program, self.logs.headings)
+        feeds |= self.defaults
+        self.feeds: list[Feeds] = []
+        for stretch in self.plant.stretches:
+            feeds = feeds | stated_feeds(stretch.signals, self.program, self.logs.headings)
+            self.feeds.append(feeds)
+        mapped = {c for each in self.feeds for feed in each.values() if feed for c in feed.columns}
+        for column in sorted(set(unclear) - mapped):
+            self.warnings.append(
+                f"The column `{column}` fits several signals; map it in the plant file."
+            )
+        self._weather: OpenLogs | None = None
+        self._weather_feeds: Feeds = {}
+        if weather := self.plant.weather:
+            self._weather = open_logs(weather.logs, weather.read_options)
+            named, _ = feeds_by_name(self.program, self._weather.headings)
+            named = {name: feed for name, feed in named.items() if name not in self._own_signals()}
+            stated = stated_feeds(weather.signals, self.program, self._weather.headings)
+            self._weather_feeds = {name: feed for name, feed in (named | stated).items() if feed}
+
+    def _own_signals(self) -> set[str]:
+        return {name for feeds in self.feeds for name, feed in feeds.items() if feed}
+
+    @property
+    def signals(self) -> frozenset[str]:
+        return frozenset({*self._own_signals(), *self._weather_feeds})
+
+    @property
+    def second_names(self) -> frozenset[str]:
+        """Signals that read the same columns as an earlier signal of the same kind."""
+        first: dict[object, str] = {}
+        for name, signal in self.program.of_stage("signal").items():
+            columns = tuple(feed and feed.columns for feed in (f.get(name) for f in self.feeds))
+            if any(columns):
+                first.setdefault((columns, signal.type.kind), name)
+        return frozenset(self._own_signals() - set(first.values()))
+
+    def read(self, wanted: Collection[str]) -> tuple[Inputs, Log]:
+        own = [
+            name
+            for name in self.program.definitions
+            if name in wanted and name in self._own_signals()
+        ]
+        feeds = [feed for each in self.feeds for name in own if (feed := each.get(name))]
+        log = self.logs.read(list(dict.fromkeys(c for feed in feeds for c in feed.columns)))
+        if not len(log.time):
+            raise error_in(self.origin, "The log has no rows.")
+        self.problems += log.problems
+        samples = Axis.of_samples(log.time, self.plant.read_options.max_gap, log.end)
+        starts = [stretch.start for stretch in self.plant.stretches if stretch.start]
+        dates = np.array([log.clock.instant(start) for start in starts], np.int64)
+        signals = {name: self._signal(self.program.definitions[name], log, dates) for name in own}
+        signals |= self._weather_signals(wanted, log.time, log.clock, signals)
+        for name, data in signals.items():
+            self._warn_if_mostly_implausible(self.program.definitions[name], data)
+        return Inputs(samples, log.clock, signals, dates), log
+
+    def _signal(self, signal: Definition, log: Log, dates: Times) -> SignalData:
+        feeds = [each.get(signal.name) for each in self.feeds]
+        data = [signal_data(signal, feed, log, self.origin) if feed else None for feed in feeds]
+        if len(data) == 1 and data[0]:
+            return data[0]
+        return _stitch(data, [0, *np.searchsorted(log.time, dates), len(log.time)])
+
+    def _weather_signals(
+        self, wanted: Collection[str], time: Times, clock: Clock, own: dict[str, SignalData]
+    ) -> dict[str, SignalData]:
+        weather = self.plant.weather
+        feeds = {
+            name: feed for name, feed in self._weather_feeds.items() if feed and name in wanted
+        }
+        if weather is None or self._weather is None or not feeds:
+            return {}
+        origin = str(weather.logs[0])
+        for name in feeds.keys() & own.keys():
+            raise error_in(origin, f"`{name}` is mapped both to the log and to the weather.")
+        log = self._weather.read([column for feed in feeds.values() for column in feed.columns])
+        self.problems += log.problems
+        if log.clock.known and not clock.known:
+            message = (
+                "The weather has a time zone, but the plant's log has none to compare it with."
+            )
+            raise error_in(origin, message, "Give the plant's `timezone`.")
+        axis = weather_axis(log, weather.stamps, weather.read_options.max_gap, clock)
+        if axis.end[-1] <= time[0] or axis.start[0] > time[-1]:
+            self.warnings.append(f"The weather in {origin} is from another time than the log.")
+        definitions = self.program.definitions
+        return {
+            name: interpolated(signal_data(definitions[name], feed, log, origin), axis, time)
+            for name, feed in feeds.items()
+        }
+
+    def _warn_if_mostly_implausible(self, signal: Definition, data: SignalData) -> None:
+        if signal.plausible is None:
+            return
+        sample = data.values[:: max(1, len(data.values) // 10_000)]
+        outside = np.count_nonzero((sample < signal.plausible[0]) | (sample > signal.plausible[1]))
+        if outside > _SUSPICIOUS_SHARE * np.count_nonzero(~np.isnan(sample)):
+            self.warnings.append(
+                f"Most values of `{signal.name}` are implausible; check its column and unit."
+            )
+
+
+def _stitch(parts: Sequence[SignalData | None], bounds: Sequence[int]) -> SignalData:
+    model = next(part for part in parts if part)
+    values = np.full_like(model.values, 0 if model.is_truth else np.nan)
+    states = np.zeros(len(values), np.int8)
+    for part, low, high in zip(parts, bounds, bounds[1:], strict=False):
+        if part is not None:
+            values[low:high] = part.values[low:high]
+            states[low:high] = 0 if part.states is None else part.states[low:high]
+    return SignalData(values, states if states.any() else None)
