@@ -12,6 +12,8 @@ from diag.simulator.solvis_causes import SolvisDefects
 from diag.simulator.solvis_design import SolvisDesign
 from diag.simulator.timetable import Programmes, Windows
 
+WEEKLY_LOGS = "mi??????.txt"
+
 _ENCODING = "iso-8859-1"
 _HEADER = (
     "Logformat:\t4110000",

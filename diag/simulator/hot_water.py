@@ -119,7 +119,7 @@ def _exchange(
     flow: float,
     inlet: float,
 ) -> None:
-    rating = _EXCHANGER_RATING * (1 - defects.hot_water_exchanger_fouled)
+    rating = _EXCHANGER_RATING / (1 + defects.hot_water_exchanger_fouled)
     most = _PUMP_FLOW * (1 - defects.air_in_hot_water_station)
     available = tank.temp[TOP] - inlet
     wanted = flow * WATER / MINUTE * (station.aim - inlet)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from diag.dsl.errors import error_in
 from diag.runtime.atomic import replacing
-from diag.simulator.card import card_files
+from diag.simulator.card import WEEKLY_LOGS, card_files
 from diag.simulator.simulation import Simulation
 from diag.simulator.truth import GENERATOR
 
@@ -27,13 +27,7 @@ def write(
     files[_TRUTH] = simulation.truth.to_json(digests).encode()
     try:
         ours = _earlier_files(folder)
-        for name, content in files.items():
-            path = folder / name
-            if path.is_dir():
-                raise error_in(path, "A folder is in the way.", "Choose another folder with --out.")
-            if not force and name not in ours and path.exists() and not _holds(path, content):
-                hint = "Choose another folder with --out, or replace it with --force."
-                raise error_in(path, "This file is not as an earlier simulation left it.", hint)
+        _check_way(folder, files, ours, force)
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
             with replacing(folder / name) as draft:
@@ -44,6 +38,21 @@ def write(
     except OSError as error:
         raise error_in(folder, f"Cannot write to this folder: {error.strerror or error}.") from None
     return [folder / name for name in files]
+
+
+def _check_way(folder: Path, files: dict[str, bytes], ours: set[str], force: bool) -> None:
+    elsewhere = "Choose another folder with --out"
+    for name, content in files.items():
+        path = folder / name
+        if path.is_dir():
+            raise error_in(path, "A folder is in the way.", f"{elsewhere}.")
+        if not force and name not in ours and path.exists() and not _holds(path, content):
+            hint = f"{elsewhere}, or replace it with --force."
+            raise error_in(path, "This file is not as an earlier simulation left it.", hint)
+    weeks = {path.name for path in folder.glob(WEEKLY_LOGS)} - ours - files.keys()
+    if weeks and not force:
+        hint = f"{elsewhere}, or add to them with --force."
+        raise error_in(folder, "This folder holds the logs of another card.", hint)
 
 
 def _log_files(simulation: Simulation, log_format: str | None) -> dict[str, bytes]:

@@ -16,8 +16,8 @@ from diag.simulator.timeline import sample_step
 _SECOND = timedelta(seconds=1)
 _MOST_SAMPLES = 3_200_000
 """A year at 10 s, or six at a minute: what fits in a few GB."""
-_YEARS = range(2000, 2069)
-"""What the two digits on a SOLVIS card can mean."""
+_YEARS = range(2000, 2061)
+"""A SOLVIS card writes two digits, which stop being unambiguous in 2069."""
 
 
 @dataclass(frozen=True)
@@ -130,6 +130,8 @@ class Scenario:
     def _check_causes(self) -> None:
         span = timedelta(days=self.days)
         for injection in self.causes:
+            if not isinstance(injection, Injection):
+                raise error_in(None, "Each cause must be an Injection.", "See `Injection.parse`.")
             find_cause(self.plant, injection.cause)
             if injection.onset >= span:
                 message = f"The onset of `{injection.cause}` is after the log's {self.days} days."

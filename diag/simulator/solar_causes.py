@@ -65,8 +65,8 @@ class SolarDefects:
     exchanger_fouled: float = cause(
         "physics",
         "Scale covers the coil in the tank.",
-        "{:.0%} less heat transfer",
-        full=0.9,
+        "thermal resistance up by {:g} times its sound value",
+        full=9,
         when=_FLOWING,
     )
     collector_soiled: float = cause(

@@ -67,8 +67,8 @@ def _plan_settings(plan: Planner, field: CollectorField) -> SolarSettings:
     switch_on = plan.number("switch_on_difference", 6, 10)
     on_top = plan.flag("limit_on_top", 0.35)
     max_collector = plan.number("max_collector_temp", 118, 132, to=5)
-    # Above 40 l/(m²·h) a pump at full speed would cycle all through a dull day.
-    brisk = field.nominal_flow * 60 / field.area > 40
+    # Above 35 l/(m²·h) a pump at full speed would cycle all through a dull day.
+    brisk = field.nominal_flow * 60 / field.area > 35
     speed_controlled = brisk or plan.chance.share("speed control") < 0.4
     return SolarSettings(
         switch_on_difference=switch_on,

@@ -201,7 +201,7 @@ def _collect(
     loop, tank, field = plant.loop, plant.tank, design.field
     expose(loop, field, weather, defects.collector_soiled, defects.pipe_insulation_lost)
     circulate(loop, plant.flow)
-    conductance = field.exchanger_rating * field.area * (1 - defects.exchanger_fouled)
+    conductance = field.exchanger_rating * field.area / (1 + defects.exchanger_fouled)
     plant.solar_power = 0.0
     for layer in range(EXCHANGER_CELLS):
         cell = EXCHANGER_OUTLET - layer

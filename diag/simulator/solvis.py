@@ -27,7 +27,7 @@ from diag.simulator.timetable import make_timetable, weekly_programmes
 from diag.simulator.weather import make_weather
 
 
-def _run(design: SolvisDesign, timeline: Timeline, sensors: str) -> Run:
+def _run(design: SolvisDesign, timeline: Timeline, _sensors: str) -> Run:
     chance, minutes, times = timeline.chance, timeline.minutes(), timeline.sample_times()
     plant, circuits = blank(SolvisPlant), make_circuits(design.house)
     plant.tank = make_tank(design.tank_volume, bottom_temp=20, top_temp=55)

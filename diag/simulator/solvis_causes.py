@@ -61,7 +61,7 @@ class SolvisDefects:
         "physics",
         "A clogged strainer throttles the flow through the heat pump.",
         "{:.0%} less flow at the same pump speed",
-        full=0.8,
+        full=0.85,
         when=_CHARGING,
     )
     air_in_charging_circuit: float = cause(
@@ -77,7 +77,7 @@ class SolvisDefects:
         "physics",
         "Circuit 1 pulls water through the idle heat pump.",
         "{:.0%} of what the circuit takes from the buffer",
-        full=0.3,
+        full=0.6,
         when=_BYPASS,
     )
     mixer_stuck: float = cause(
@@ -105,8 +105,8 @@ class SolvisDefects:
     hot_water_exchanger_fouled: float = cause(
         "physics",
         "Scale covers the hot-water exchanger.",
-        "{:.0%} less heat transfer",
-        full=0.9,
+        "thermal resistance up by {:g} times its sound value",
+        full=9,
         when=_DRAWING,
     )
     circulation_check_valve_leaking: float = cause(

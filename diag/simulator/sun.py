@@ -1,4 +1,4 @@
-"""Where the sun stands, to about half a degree, which is finer than any roof is measured."""
+"""Where the sun stands, to a fraction of a degree, which is finer than any roof is measured."""
 
 from typing import NamedTuple
 

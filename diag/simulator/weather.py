@@ -15,6 +15,7 @@ _SOLAR_CONSTANT = 1361.0  # W/m²
 _GROUND_ALBEDO = 0.2  # grass and roofs
 _INCIDENCE_LOSS = 0.12  # b₀ of a single glass cover: the modifier is 0.93 at 50°
 _DIFFUSE_MODIFIER = 0.88  # diffuse light acts as if it came from 60°
+_THIN_CLOUD = 0.3  # share of the time for which the sun is veiled rather than in or out
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ def _add_sunshine(
     # The logistic curve turns the normal `clouds` into an even 0..1, so the sun is hidden for
     # the share `cover` of the time.
     gap = 1 / (1 + np.exp(-1.7 * clouds))
-    unshaded = np.clip((gap - (1.16 * cover - 0.08)) / 0.16 + 0.5, 0, 1)
+    unshaded = np.clip((gap - cover) / _THIN_CLOUD + 1 - cover, 0, 1)
 
     sun = sun_direction(minutes, site.latitude, site.longitude)
     height = np.maximum(sun.up, 0.0)
