@@ -12,7 +12,7 @@ from diag.compiler import require
 from diag.compiler.check_expression import Context, Scope, TooLarge
 from diag.compiler.check_verdict import as_metric, as_rule, check_loss, check_verdict
 from diag.compiler.expand import Placed
-from diag.compiler.grain import SAMPLE
+from diag.compiler.grain import REPORT, SAMPLE
 from diag.compiler.graph import Node, node
 from diag.compiler.load import Loaded
 from diag.compiler.program import Definition, Program, RuleTest, Verdict
@@ -57,6 +57,11 @@ class _Checker:
                 loss = self._attempt(partial(check_loss, symbols.values[name], scope))
                 definitions[name] = replace(fault, loss=loss)
                 self._context.called.update(scope.uses)
+        for entry in self._placed:
+            if isinstance(entry.declaration, d.Estimate):
+                definitions |= (
+                    self._attempt(partial(self._estimated, entry, entry.declaration)) or {}
+                )
         rulesets: dict[str, d.Words] = {}
         for file in loaded.files:
             if file.ruleset not in rulesets or file.words != d.Words():
@@ -99,6 +104,18 @@ class _Checker:
             symbol = symbols.require(name, entry.ruleset, symbols.values | symbols.checks)
             _require_stage(symbol, name, "fault", "check", "metric")
             self._disabled.add(symbol.name)
+
+    def _estimated(self, entry: Placed, estimate: d.Estimate) -> dict[str, Definition]:
+        symbol = self._symbols.require(estimate.name, entry.ruleset, self._symbols.values)
+        _require_stage(symbol, estimate.name, "param")
+        param, scope = (
+            self._define(symbol, estimate.name.span),
+            Scope(self._context, entry.ruleset, "metric"),
+        )
+        value = require.convert(scope.check(estimate.value), param.type, f"`{estimate.name.text}`")
+        self._context.called.update(scope.uses)
+        made = value.node if value.grain == REPORT else as_metric(value).node
+        return {symbol.name: replace(param, estimate=made)}
 
     def _define(self, symbol: Symbol, used_at: Span) -> Definition:
         if symbol.name in self._under_way:

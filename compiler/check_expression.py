@@ -18,7 +18,7 @@ from diag.dsl.declarations import Function
 from diag.dsl.errors import Diagnostic, InputError, did_you_mean, error_at
 from diag.dsl.source import Span
 
-MAX_OPERATIONS = 500_000
+MAX_OPERATIONS = 200_000
 _MEANT = {"avg": "mean", "minimum": "min", "maximum": "max", "delta": "change", "diff": "change"}
 
 
@@ -144,7 +144,7 @@ class Scope:
             left = left.operands[1]
         if _has_span(right) and not _has_span(left) and isinstance(right, e.Operation):
             message = f"`{right.operator}` applies only to `{right.operands[0].span.text}`."
-            hint = f"Show what is meant: `(a {operation.operator} b) {right.operator} …`, or bracket this."
+            hint = f"Bracket this part, or write `(a {operation.operator} b) {right.operator} …`."
             self.context.warnings.append(Diagnostic(message, right.span, hint, level="warning"))
 
     def _call(self, call: e.Call) -> Typed:

@@ -66,7 +66,8 @@ def _span(option: tuple[Span, str | None], length: float) -> float:
         raise error_at(written, "A span of time must lie between nothing and twenty years.")
     if period is not None and (length < 0.5 or abs(length - round(length)) > 1e-6):
         message = f"This has one value per {period}, so the span must be a whole number of them."
-        raise error_at(written, message)
+        hint = "To ask for a span of samples, put it inside the summary's brackets."
+        raise error_at(written, message, hint)
     return length if period is None else float(round(length))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -53,6 +54,8 @@ def _in_reading_order(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
     by_place: dict[tuple[str, int, str], Diagnostic] = {}
     for each in diagnostics:
         span = each.span
-        place = (span.source.name, span.start, "") if span else (each.file or "", 0, each.message)
-        by_place.setdefault(place, each)
+        place = (span.source.name, span.start) if span else (each.file or "", 0)
+        by_place.setdefault(
+            (*place, re.sub("`.*`", "", each.message) if span else each.message), each
+        )
     return [by_place[place] for place in sorted(by_place)]

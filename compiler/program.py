@@ -31,6 +31,8 @@ class Definition:
     plausible: tuple[float, float] | None = None
     assumed: bool = False
     factory: Node | None = None
+    estimate: Node | None = None
+    """For a param: how `diag init` reads it off a log, written like a metric."""
     about_signal: str | None = None
     """Set where it was repeated for each signal; it is reported only if the plant has that one."""
 

@@ -186,6 +186,9 @@ class BuildTree(Transformer[Token, Any]):
     def override(self, parts: Parts) -> d.Override:
         return d.Override(*parts)
 
+    def estimate(self, parts: Parts) -> d.Estimate:
+        return d.Estimate(*parts)
+
     def disable(self, parts: Parts) -> d.Disable:
         return d.Disable(*parts)
 

@@ -150,6 +150,12 @@ class Override:
 
 
 @dataclass(frozen=True, slots=True)
+class Estimate:
+    name: Name
+    value: Expression
+
+
+@dataclass(frozen=True, slots=True)
 class Disable:
     names: tuple[Name, ...]
 
@@ -176,9 +182,8 @@ class Unreadable:
 
 
 Named = Signal | Param | Setting | Schedule | Function | Formula | Feature | Verdict | Unreadable
-Declaration = (
-    Named | Header | Use | Provide | Group | Override | Disable | Repeat | RepeatSignals | TestBlock
-)
+Amendment = Provide | Override | Disable | Estimate
+Declaration = Named | Amendment | Header | Use | Group | Repeat | RepeatSignals | TestBlock
 
 
 @dataclass(frozen=True, slots=True)

@@ -42,6 +42,7 @@ _EXAMPLES = {
     "given": "given every 1 min { pump = on for 10 min, off for 5 min }",
     "expect": "expect my_fault from 15 min",
 }
+_CLAUSE_WORDS = {"title", "group", "severity", "when", "unless", "cause", "action", "require"}
 _OPERATORS = {"+", "-", "*", "/", "^", ">", ">=", "<", "<=", "==", "=", "!=", "and", "or"}
 
 
@@ -106,6 +107,9 @@ def _other_language(stop: _Stop) -> Diagnostic | None:
         if meant := (lower if shouted else _INSTEAD.get(lower)):
             message = f"`{lexeme.text}` is not part of the language."
             return Diagnostic(message, lexeme.span, f"Write `{meant}`.")
+    if stop.word in (":", "=") and stop.before and stop.before[-1].text in _CLAUSE_WORDS:
+        message = f"No `{stop.word}` follows `{stop.before[-1].text}`."
+        return Diagnostic(message, stop.span, "Leave it out.")
     if stop.word == ";":
         return Diagnostic("A line needs no `;` at its end.", stop.span, "Leave it out.")
     return None
@@ -205,6 +209,8 @@ def _describe(stop: _Stop) -> str:
     kinds = {"NAME": "a name", "NUMBER": "a number", "UNIT": "a unit", "DATE": "a date"}
     kinds |= {"STRING": "a text in quotes", "CLOCK": "a time of day"}
     options = [said for kind, said in kinds.items() if kind in stop.expected]
+    if len(options) + len(words) > 2:
+        words = [word for word in words if word not in ("en", "de")]
     options += [f"`{word}`" for word in words]
     return " or ".join(filter(None, [", ".join(options[:-1]), *options[-1:]]))
 

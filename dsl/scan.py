@@ -12,7 +12,7 @@ from diag.dsl.source import Source, Span
 DECLARATION_WORDS = frozenset(
     {"ruleset", "use", "signal", "provide", "param", "setting", "schedule", "function", "let"}
     | {"feature", "condition", "symptom", "fault", "check", "metric", "override", "disable"}
-    | {"for each", "test"}
+    | {"for each", "test", "estimate"}
 )
 # Released rules may use any other word as a name, so this set must never grow.
 RESERVED = frozenset(

@@ -178,7 +178,7 @@ def _parse_atom(part: str, whole: str) -> Unit:
     )
 
 
-def _unit_hint(part: str, whole: str) -> str | None:
+def _unit_hint(part: str, whole: str) -> str:
     if part in _SCALES:
         return f"Differences of temperature are in K: write `{whole.replace(part, 'K')}`."
     meant = _MEANT.get(part) or nearest(part, [*_ATOMS, *_SCALES, "m2", "m3"], cutoff=0.7)
@@ -186,7 +186,7 @@ def _unit_hint(part: str, whole: str) -> str | None:
         return f"Did you mean `{meant if part == whole else whole.replace(part, meant)}`?"
     if part != whole:
         return "To multiply or divide by a name, put spaces around the `*` or `/`."
-    return None
+    return "Units are such as °C, K, min, l/min and kW. To multiply by a name, write ` * `."
 
 
 def _exponent(power: int) -> str:

@@ -16,17 +16,13 @@ from diag.compiler.simplify import as_series
 from diag.compiler.types import PLAIN, Type, number
 from diag.compiler.values import evaluate, show_value
 from diag.dsl import test_blocks as t
-from diag.dsl.errors import Diagnostic, did_you_mean, error_at
+from diag.dsl.errors import Diagnostic
 from diag.dsl.expressions import Quantity
 from diag.runtime.arrays import SECOND, Numbers
 from diag.runtime.findings import Findings
 from diag.runtime.given import local_time, microseconds, sample
 from diag.runtime.judge_faults import episodes_of
 
-STATUSES = {
-    "fault": ("detected", "clear", "unknown", "skipped", *SEVERITIES),
-    "check": ("ok", "changed", "violated", "skipped"),
-}
 _DEGREE_TOLERANCE = 0.005
 _NUMBER_TOLERANCE = 1e-6
 
@@ -68,11 +64,6 @@ class Examiner:
             problem = self._status(line, subject)
         elif isinstance(line, t.ExpectExplained):
             problem = self._explained(subject, by)
-        elif subject.stage == "check":
-            hint = f"Write `expect {line.name.text} is ok`, `changed`, `violated` or `skipped`."
-            raise error_at(
-                line.name.span, "A check has a status, and nothing else to expect.", hint
-            )
         elif isinstance(line, t.ExpectValue):
             problem, expected = self._value(line, subject)
         else:
@@ -91,12 +82,6 @@ class Examiner:
 
     def _status(self, line: t.ExpectStatus, subject: Definition) -> str | None:
         wanted = line.status.text
-        if subject.stage not in STATUSES:
-            hint = f"Write `expect {line.name.text} = …`."
-            raise error_at(line.name.span, "Only faults and checks have a status.", hint)
-        if wanted not in (known := STATUSES[subject.stage]):
-            hint = did_you_mean(wanted, known) or f"It can be {', '.join(known)}."
-            raise error_at(line.status.span, f"A {subject.stage} is never `{wanted}`.", hint)
         actual: str = "skipped"
         if subject.stage == "check":
             actual = self._findings.checks[subject.name].status
@@ -126,9 +111,6 @@ class Examiner:
     def _holds(
         self, line: t.ExpectHolds | t.ExpectNever, subject: Definition
     ) -> tuple[str | None, Numbers | None]:
-        if subject.type.kind != "truth":
-            hint = f"Write `expect {line.name.text} = …`."
-            raise error_at(line.name.span, f"`{line.name.text}` is a value and cannot hold.", hint)
         made = self.series(subject)
         episodes = episodes_of(self._run, made) if made else None
         stamps = self._run.axis(made.grain if made else SAMPLE).start
@@ -162,8 +144,6 @@ class Examiner:
 
     def _value(self, line: t.ExpectValue, subject: Definition) -> tuple[str | None, Numbers | None]:
         made, type_ = self.series(subject), subject.type
-        if type_.kind in ("table", "schedule"):
-            raise error_at(line.name.span, f"A test cannot expect {type_.describe()}.")
         if subject.stage == "metric" and line.at is not None:
             return self._metric_on_day(line, subject, self._instant(line.at)), None
         axis = self._run.axis(made.grain if made else LOG)
@@ -195,7 +175,8 @@ class Examiner:
             )
             shown = (_show(values[wrong[0]], type_) for values in (expected, actual))
             return "should be {1}{0}, but is {2}".format(place, *shown), expected
-        if sampled.overshoots or (line.at is None and sampled.reached < len(axis)):
+        too_long = sampled.overshoots or sampled.length > axis.end[-1] - axis.start[first]
+        if too_long or (line.at is None and sampled.reached < len(axis)):
             return (
                 f"has {len(axis) - first} values, and the expected series has another length",
                 expected,

@@ -9,9 +9,9 @@ from typing import cast
 
 import numpy as np
 
-from diag.compiler.graph import FULLY, STEPS_PER_DEGREE
+from diag.compiler.check_tests import is_without_value, level
 from diag.compiler.program import Definition
-from diag.compiler.types import PLAIN, Type, number
+from diag.compiler.types import Type, number
 from diag.compiler.values import evaluate
 from diag.dsl.errors import InputError, error_at
 from diag.dsl.expressions import Expression, Name, Quantity
@@ -39,6 +39,7 @@ class Sampled:
     states: Times
     reached: int
     overshoots: bool
+    length: int
 
 
 def microseconds(length: Quantity) -> int:
@@ -66,8 +67,8 @@ def sample(series: Series, type_: Type, offsets: Times) -> Sampled:
         else:
             stop = len(offsets) if len(pieces) == 1 else min(index + 1, len(offsets))
             length = int(offsets[min(stop, len(offsets) - 1)]) - now if len(offsets) else 0
-        if isinstance(piece.level, Name) and piece.level.text in _STATES and not piece.ramp_to:
-            states[index:stop] = _STATES[piece.level.text]
+        if is_without_value(piece):
+            states[index:stop] = _STATES[cast(Name, piece.level).text]
         else:
             if piece.level not in levels:
                 levels[piece.level] = _level(piece.level, type_)
@@ -78,20 +79,12 @@ def sample(series: Series, type_: Type, offsets: Times) -> Sampled:
             rise = _level(piece.ramp_to, type_) - levels[piece.level]
             values[index:stop] += rise * (offsets[index:stop] - now) / length
         now, index = now + length, stop
-    return Sampled(values, states, index, overshoots)
+    return Sampled(values, states, index, overshoots, now)
 
 
 def _level(written: Expression, type_: Type) -> float:
-    if type_.kind == "truth" and isinstance(written, Quantity):
-        degree = cast(float, evaluate(written, PLAIN))
-        if not 0 <= degree <= 1:
-            raise error_at(written.span, "Write `on`, `off`, or a degree from 0 to 1.")
-        size = min(1 + round(abs(degree - 0.5) * STEPS_PER_DEGREE), FULLY)
-        return size if degree >= 0.5 else -size
-    if type_.kind in ("table", "schedule"):
-        raise error_at(written.span, f"A series cannot be {type_.describe()}.")
-    value = evaluate(written, type_)
-    return np.nan if value is None else float(cast(float, value))
+    value = level(written, type_)
+    return np.nan if value is None else float(value)
 
 
 def _pieces(series: Series) -> list[Piece]:

@@ -12,6 +12,8 @@ import typer
 # Each command's module, in the order of the help page.
 COMMANDS = {
     "run": "run",
+    "inspect": "inspect",
+    "import": "import_logs",
     "check": "check",
     "test": "test",
     "compile": "compile",

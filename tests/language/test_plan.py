@@ -1,0 +1,44 @@
+"""Folding, sharing and pruning, as the plan shows them."""
+
+from diag.compiler.bind import Facts
+from diag.compiler.bind_program import bind_program
+from diag.compiler.lower import lower
+from diag.compiler.pipeline import compile_rules
+from diag.compiler.show_plan import show_plan
+from diag.dsl.read_text import source_of
+
+RULES = """
+ruleset r
+signal a : °C
+signal b : °C
+signal unused : °C
+param limit = 40 K
+param enabled = off
+feature high { by first: a - b > limit - 10 K  by second: unused > 0 °C and enabled }
+feature same = a - b > 30 K
+symptom long = high for 2 * 5 min
+symptom also = same for 600 s
+fault one { severity info when long }
+fault two { severity info when also }
+"""
+
+
+def bound_for(*signals):
+    program = compile_rules([source_of("r", RULES)])
+    return bind_program(program, Facts(frozenset(f"r.{name}" for name in signals)))
+
+
+def test_equal_rules_are_computed_once_and_constants_beforehand():
+    bound = bound_for("a", "b", "unused")
+    assert bound.faults["r.one"].bound.node is bound.faults["r.two"].bound.node
+    plan = show_plan(bound, lower(bound.roots))
+    assert plan.count("> 30") == plan.count("for 600") == plan.count("r.a - r.b") == 1
+
+
+def test_only_needed_signals_are_read():
+    assert bound_for("a", "b", "unused").signals_read() == {"r.a", "r.b"}
+
+
+def test_unusable_rules_are_pruned():
+    bound = bound_for("a")
+    assert "fault r.two: pruned, lacks r.b" in show_plan(bound, lower(bound.roots))
