@@ -28,6 +28,11 @@ def align(tracks: Sequence[Track], clock: Clock, options: ReadOptions) -> Log:
     if len(tracks) == 1 and first.pace is None and first.until is None:
         return Log(first.time, clock, own[0], len(first.time))
     ends = [standing_until(track, options.max_gap) for track in tracks]
+    host = max(range(len(tracks)), key=lambda index: len(tracks[index].time))
+    ends = [
+        _as_hosted(track, end, tracks[host], ends[host])
+        for track, end in zip(tracks, ends, strict=True)
+    ]
     stamps = _union([track.time for track in tracks])
     points = _union([stamps, *ends, *_minutes(tracks, ends)])
     limits.check_cells(None, len(points) * sum(map(len, own)))
@@ -65,6 +70,20 @@ def standing_until(track: Track, max_gap: int | None) -> Times:
     return np.where(track.until > 0, changes, standing_ends(time, steps, max_gap))
 
 
+def _as_hosted(track: Track, ends: Times, host: Track, host_ends: Times) -> Times:
+    """A column that only some files of a log have keeps the step of that log."""
+    if track is host or track.until is not None or host.until is not None:
+        return ends
+    rows = np.searchsorted(host.time, track.time).clip(max=len(host.time) - 1)
+    if not np.array_equal(host.time[rows], track.time):
+        return ends
+    adjacent = np.diff(rows) == 1
+    if adjacent.sum() * 2 < len(adjacent):
+        return ends
+    in_step = np.append(adjacent, False) | np.append(False, adjacent) | (len(rows) == 1)
+    return np.where(in_step, host_ends[rows], ends)
+
+
 def _finished(column: Column, track: Track, options: ReadOptions) -> Column:
     if track.keeps_values:
         written = ~np.isnan(column.values)
@@ -80,7 +99,7 @@ def _finished(column: Column, track: Track, options: ReadOptions) -> Column:
 def _union(arrays: Sequence[Times]) -> Times:
     # A stable sort makes use of the order within each array.
     ordered = np.sort(np.concatenate(arrays), kind="stable")
-    return ordered[np.append(True, np.diff(ordered) > 0)]
+    return np.compress(np.append(True, np.diff(ordered) > 0), ordered)
 
 
 def _standing_rows(track: Track, ends: Times, time: Times) -> Times:

@@ -30,6 +30,10 @@ class Loaded:
         table = int(np.searchsorted(self.bounds, row, side="right")) - 1
         return self.origins[table].file, self.origins[table].line(row - int(self.bounds[table]))
 
+    def locate_text(self, key: str, text: str) -> tuple[str, int | None]:
+        holds = self.cells[key].cast(pl.String).str.contains(text, literal=True)
+        return self.locate(holds.arg_max() or 0)
+
     def by_table(self, rows: Rows) -> Iterator[tuple[Origin, Rows]]:
         """Splits rising rows into those of each table, counted from its start."""
         cuts = np.searchsorted(rows, self.bounds)
@@ -94,7 +98,7 @@ class Batch:
         return Loaded(cells, origins, np.cumsum([0, *counts]))
 
     def _parse_text(self, keys: list[str]) -> pl.DataFrame:
-        header = CELL_BREAK.join(map(str, range(int(self.layout.body_type)))) + "\n"
+        header = CELL_BREAK.join(map(str, range(self.layout.width))) + "\n"
         bodies = [table.body for table in self.tables if isinstance(table.body, bytes)]
         with polars_errors(self.tables[0].file):
             return pl.read_csv(

@@ -21,6 +21,8 @@ class Parsed:
     column: Column
     unreadable: Rows = field(default_factory=lambda: np.empty(0, np.int64))
     """Cells among numbers that are neither a number nor a known word."""
+    guessed: str | None = None
+    """A number that was taken as a fraction, but could be thousands."""
 
 
 def is_readable_type(dtype: pl.DataType) -> bool:
@@ -55,7 +57,7 @@ def parse_cells(
     index = text.replace_strict(distinct, pl.int_range(len(distinct), eager=True), default=None)
     # Empty cells point at one entry more.
     entries = index.fill_null(len(distinct)).to_numpy()
-    numbers, units = parse_numbers(distinct, decimal, certain=options.decimal is not None)
+    numbers, units, guessed = parse_numbers(distinct, decimal, certain=options.decimal is not None)
     values = np.append(numbers.to_numpy(), np.nan)
     unit = _to_one_unit(values, units, unit)
     states = np.zeros(len(values), np.int8)
@@ -83,7 +85,7 @@ def parse_cells(
                 states[entry] = wiring or SensorState.ERROR
                 unreadable += [entry] if wiring is None else []
     column = Column(values[entries], unit, states[entries] if states.any() else None, labels)
-    return Parsed(column, np.flatnonzero(np.isin(entries, unreadable)))
+    return Parsed(column, np.flatnonzero(np.isin(entries, unreadable)), guessed)
 
 
 def _are_labels(

@@ -125,5 +125,5 @@ def _from_pandas(table: Any) -> pl.DataFrame:
             cells = cells.astype("string")
         while name in columns:
             name += " "
-        columns[name] = pl.from_pandas(cells.rename(name))
+        columns[name] = pl.Series(name, cells, nan_to_null=True)
     return pl.DataFrame(columns)

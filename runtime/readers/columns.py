@@ -40,14 +40,19 @@ def read_columns(
         try:
             parsed = parse_cells(own, quick[field.key], field.heading.unit, layout.decimal, options)
         except AmbiguousNumberError as error:
-            row = own.cast(pl.String).str.contains(error.text, literal=True).arg_max() or 0
-            file, line = loaded.locate(row if rows is None else int(rows[row]))
+            file, line = loaded.locate_text(field.key, error.text)
             message = f"{quoted(error.text)} in {quoted(name)} can be a fraction or thousands."
             hint = 'Set `decimal = ","` or `decimal = "."` under `[log]`.'
             raise error_in(file, message, hint, line) from None
         unreadable = parsed.unreadable if rows is None else rows[parsed.unreadable]
         _report_cells(loaded, unreadable, name, field, notes)
         column = parsed.column
+        if parsed.guessed and "°" not in (column.unit or ""):
+            message = (
+                f"Read {quoted(parsed.guessed)} in {quoted(name)} as a fraction. "
+                "If these are thousands, set `decimal` under `[log]`."
+            )
+            notes.add(*loaded.locate_text(field.key, parsed.guessed), message, name)
         if field.divisor != 1 and column.labels is None:
             column = replace(column, values=column.values / field.divisor)
         column, restored = mark_sentinels(column, field, layout.solvis, options)

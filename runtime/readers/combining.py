@@ -174,12 +174,12 @@ class _Overlay:
     def _longest(self, spans: Times | None) -> Times | None:
         if spans is None:
             return None
-        longest = spans[self._firsts]
+        longest: Times = spans[self._firsts]
         np.maximum.at(longest, self._slots, spans[self._later])
         return longest
 
     def _winners(self, name: str, column: Column, conflicts: list[Conflict]) -> Rows:
-        winners = self._firsts.copy()
+        winners: Rows = self._firsts.copy()
         values = column.values
         known = ~np.isnan(values)
         # A reading beats an error code, which beats an empty cell.

@@ -8,7 +8,7 @@ from diag.dsl.errors import error_in
 from diag.runtime.readers.notes import Notes, Origin
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.splitting import Lines
-from diag.runtime.readers.tables import Mask
+from diag.runtime.readers.tables import Mask, Rows
 
 _COMPARED_ENDINGS = 20
 
@@ -26,7 +26,7 @@ def sound_lines(
         # Where the last cell is at times empty, one cell too many cannot be a stray separator.
         long |= cells > max(usual, width)
     if options.short_lines:
-        short[:-1] = False
+        short[:] = False
     sound: Mask = ~(long | short | garbled)
     if sound.all():
         return sound
@@ -42,7 +42,7 @@ def sound_lines(
     return sound
 
 
-def _refuse_misfit(long: Mask, short: Mask, cells: np.ndarray, width: int, origin: Origin) -> None:
+def _refuse_misfit(long: Mask, short: Mask, cells: Rows, width: int, origin: Origin) -> None:
     if long.all() or long.sum() > max(2, len(long) // 10):
         misfits = long
         hint = (

@@ -42,6 +42,10 @@ class AmbiguousDateError(Exception):
         self.text, self.orders = text, orders
 
 
+class MixedDatesError(Exception):
+    """Holds a date that cannot be read in the order that the others need."""
+
+
 def read_date(text: str, order: str | None = None) -> Readings:
     """Empty for what is not a date. Unless `order` is given, only customary orders are tried."""
     text = _WEEKDAY.sub("", text[:60].lower().strip(" ,_-@'").removesuffix("t").strip())
@@ -54,8 +58,9 @@ def read_date(text: str, order: str | None = None) -> Readings:
             "month-first": _day_number(third, first, second),
             "year-first": _day_number(first, second, third),
         }
-        customary = {".": ORDERS[:1], "/": ORDERS[:2], "-": ORDERS}[mark]
-        tried = (order,) if order else customary
+        if mark == "." and order is None:
+            return _in_any_order(third, second, first)
+        tried = (order,) if order else ORDERS[:2] if mark == "/" else ORDERS
         return {name: day for name in tried if (day := candidates[name]) is not None}
     if match := _COMPACT.fullmatch(text):
         return _in_any_order(*match.groups())

@@ -25,6 +25,7 @@ _DEGREE_SIGNS = (
     (re.compile(rb"[\[( ;,\t]\xa1[CF]\b"), "mac-roman"),
 )
 _WINDOWS = "windows-1252"
+_USUAL_HEADER_BYTES = 4096
 _FALL_BACK = "diag-windows-1252"
 
 
@@ -56,7 +57,9 @@ def to_utf8(content: bytes, encoding: str) -> bytes:
         content = content.decode(encoding, "replace").encode(errors="replace")
     elif not content.isascii():
         # Byte by byte, since loggers append in one encoding to a header in the other.
-        content = content.decode("utf-8", _FALL_BACK).encode()
+        end = content.find(b"\n", _USUAL_HEADER_BYTES) + 1
+        end = end if end and content[end:].isascii() else len(content)
+        content = content[:end].decode("utf-8", _FALL_BACK).encode() + content[end:]
     if b"\xef" in content:
         # Joined files carry a mark each.
         content = content.replace(codecs.BOM_UTF8, b"")

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from diag.runtime.readers import limits
 from diag.runtime.readers.header import Header
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.sections import SNIFFED_ROWS, TextTables
 from diag.runtime.readers.splitting import Lines, split_lines
-from diag.runtime.readers.tables import Contents, NotALogError
+from diag.runtime.readers.tables import Contents, NotALogError, Table
 from diag.runtime.readers.time_columns import NO_TIME
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -43,6 +43,8 @@ class DelimitedReader:
         contents = Contents("", [])
         unfinished = not content.endswith(b"\n")
         self._tables.add(contents, file, lines, self._last.header, unfinished)
+        if separator == ",":
+            contents.tables = [_with_decimal_point(table) for table in contents.tables]
         if b"\0" in content:
             line = content.count(b"\n", 0, content.index(b"\0")) + 1
             contents.notes.add(file, line, "Skipped NUL bytes, as a power cut leaves them.")
@@ -72,6 +74,8 @@ class DelimitedReader:
             except NotALogError as error:
                 refusal = error if refusal is None or str(refusal) == NO_TIME else refusal
                 continue
+            if separator == " " and not self._options.separator and _is_prose(lines, header):
+                continue
             return _Dialect(separator, header, lines.text[: lines.starts[header.first_row]])
         raise refusal or NotALogError(NO_TIME)
 
@@ -100,3 +104,18 @@ def _head(file: str, content: bytes) -> bytes:
         if end == len(content) or (end > _SNIFFED_BYTES and line > SNIFFED_ROWS[0]):
             break
     return content[:end]
+
+
+def _is_prose(lines: Lines, header: Header) -> bool:
+    """Any text splits at spaces, so a date in it does not make a log."""
+    rows = range(header.first_row, min(len(lines), header.first_row + 10))
+    cells = [cell for row in rows for cell in lines.row(row)]
+    numbers = sum(cell.lstrip("-")[:1].isdigit() for cell in cells)
+    return len(rows) < 2 or numbers * 3 < len(cells) * 2
+
+
+def _with_decimal_point(table: Table) -> Table:
+    """Between commas, and with no comma in any cell, `1.234` is a fraction."""
+    if table.layout.decimal or (isinstance(table.body, bytes) and b"," in table.body):
+        return table
+    return replace(table, layout=replace(table.layout, decimal="."))

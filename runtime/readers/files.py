@@ -53,7 +53,7 @@ class SourceFile:
 def find_files(paths: list[Path]) -> list[SourceFile]:
     """In the order given, folders by name. A store is represented by its manifest."""
     walk = _Walk()
-    files = []
+    files: list[SourceFile] = []
     for path in paths:
         with _reading(str(path)):
             if not path.exists():

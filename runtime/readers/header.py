@@ -17,12 +17,19 @@ from diag.runtime.readers.headings import (
     unit_spelling,
     with_aliases,
 )
-from diag.runtime.readers.layout import build_layout, declared_zone
+from diag.runtime.readers.layout import build_layout, declared_zone, is_reading
 from diag.runtime.readers.notes import quoted
 from diag.runtime.readers.numbers import is_number
 from diag.runtime.readers.options import ReadOptions
+from diag.runtime.readers.stamps import is_time_of_day
 from diag.runtime.readers.tables import Field, Layout, NotALogError
-from diag.runtime.readers.time_columns import TIME_NAME, find_time_columns, is_stamp, stamp_position
+from diag.runtime.readers.time_columns import (
+    NO_TIME,
+    TIME_NAME,
+    find_time_columns,
+    is_stamp,
+    stamp_position,
+)
 
 Row = Sequence[str]
 
@@ -58,8 +65,10 @@ def find_header(
     titles = _titles([rows[index] for index in above if index not in block])
     fields, solvis = _fields(file, [rows[index] for index in block], sample, position)
     limits.check_columns(file, len(fields))
-    if not block and any(
-        cell[:1].isalpha() and len(cell) > 5 for cell in sample[0][position + 1 :]
+    if len(sample) * 2 < len(rows) - first_row and len(sample) < 10:
+        raise NotALogError(NO_TIME)
+    if not block and not all(
+        is_reading(c, options) or is_time_of_day(c) for c in sample[0][position + 1 :]
     ):
         raise NotALogError("it has text but no column names")
 
@@ -168,7 +177,7 @@ def _fields(
     named = [row for row in block if row is not divisors]
     units = next((row for row in named[1:] if _is_units(row)), ())
     named = [row for row in named if row is not units]
-    width = max(map(filled_width, named)) if named else max(map(filled_width, sample))
+    width = max(position + 1, *map(filled_width, named or sample))
     headings, scales, solvis = [], [], False
     for index, heading in enumerate(_headings(named, width, position)):
         unit, divisor = _cell(units, index), 1.0

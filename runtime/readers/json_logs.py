@@ -18,8 +18,9 @@ from diag.runtime.readers.headings import unit_spelling
 from diag.runtime.readers.json_shapes import Found, Record, find_rows, flatten
 from diag.runtime.readers.notes import Notes, Origin
 from diag.runtime.readers.options import ReadOptions
+from diag.runtime.readers.stamps import is_text_stamp
 from diag.runtime.readers.tables import Contents, Field, NotALogError, Rows, Table
-from diag.runtime.readers.time_columns import NO_TIME
+from diag.runtime.readers.time_columns import NO_TIME, TIME_NAME
 
 _HAS_STAMP = re.compile(r"\d:\d\d|\d{4}-\d\d-\d\d|\b1\d{9}")
 _SOLVIS_CHANNELS = frozenset(f"s{number}" for number in range(1, 19))
@@ -95,6 +96,11 @@ def _table(
     columns = {key: _column([record.get(key) for record in records]) for key in keys}
     table = typed_table(file, pl.DataFrame(columns).lazy(), options)
     layout = table.layout
+    if not (options.time_columns or TIME_NAME.search(keys[int(layout.time[0])])):
+        # A list of periods, or settings with a date, rather than readings.
+        stamps = sum(isinstance(cell, str) and is_text_stamp(cell) for cell in records[0].values())
+        if stamps > len(layout.time) or len(records) < 2:
+            raise NotALogError("it lists periods or settings, not readings")
     keeps = options.absent_keys == "keep"
     if options.absent_keys is None and not (found.regular or layout.long):
         keeps = _has_changed_keys_only(records, keys)

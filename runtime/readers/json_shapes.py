@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from diag.dsl.errors import error_in
-from diag.runtime.readers.notes import quoted
+from diag.runtime.readers.notes import counted, quoted
 from diag.runtime.readers.stamps import is_text_stamp, number_kind
 from diag.runtime.readers.time_columns import TIME_NAME
 
 Record = dict[str, Any]
 
 # Keys that only wrap, and so are left out of a column's name.
-_WRAPPERS = frozenset(
-    ["data", "daten", "values", "werte", "fields", "channels", "sensors", "signals", "readings", "measurements", "attributes", "payload", "columns", "series", "result", "results", "tags"]
-)
+_WRAPPERS = (
+    "data", "daten", "values", "werte", "fields", "channels", "sensors", "signals", "readings",
+    "measurements", "attributes", "payload", "columns", "series", "result", "results", "tags",
+)  # fmt: skip
 _NAME_KEYS = ("name", "channel", "id", "key", "label", "target")
 _DEEPEST = 6
 
@@ -93,7 +95,7 @@ def _in_list(items: list[Any], name: str) -> Found | None:
         records = [flatten(item) if isinstance(item, dict) else {} for item in items]
         if "entity_id" in flat:
             # Home Assistant names the entity only in its first record.
-            for before, record in zip(records, records[1:], strict=False):
+            for before, record in pairwise(records):
                 record.setdefault("entity_id", before["entity_id"])
         elif name and len(flat) == 2 and "value" in flat:
             records = [{name if k == "value" else k: v for k, v in r.items()} for r in records]
@@ -154,7 +156,9 @@ def _from_columns(file: str, node: Record, name: str) -> Found | None:
     count = len(columns[times[0]])
     for key, cells in columns.items():
         if len(cells) != count and not all(isinstance(cell, str) for cell in cells):
-            message = f"{quoted(key)} has {len(cells):,} values, but there are {count:,} stamps."
+            message = (
+                f"{quoted(key)} has {counted(len(cells), 'value')}, but there are {count:,} stamps."
+            )
             raise error_in(file, message)
     columns = {key: cells for key, cells in columns.items() if len(cells) == count}
     rows = zip(*columns.values(), strict=True)

@@ -80,14 +80,17 @@ def _with_cell_unit(field: Field, cells: Sequence[str]) -> Field:
     return replace(field, heading=replace(field.heading, unit=unit))
 
 
-def _is_wordy(cells: Sequence[str], options: ReadOptions) -> bool:
-    words = sum(
-        not is_number(cell)
-        and switch_value(cell, options) is None
-        and absent_state(cell, options) is None
-        for cell in cells
+def is_reading(cell: str, options: ReadOptions) -> bool:
+    """Whether this is a number, on or off, or a sign that there was none."""
+    return (
+        is_number(cell)
+        or switch_value(cell, options) is not None
+        or absent_state(cell, options) is not None
     )
-    return words * 2 > len(cells)
+
+
+def _is_wordy(cells: Sequence[str], options: ReadOptions) -> bool:
+    return sum(is_reading(cell, options) for cell in cells) * 2 < len(cells)
 
 
 def _lists_messages(

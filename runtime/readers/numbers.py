@@ -27,9 +27,9 @@ _quantity = re.compile(_QUANTITY)
 
 
 class AmbiguousNumberError(Exception):
-    def __init__(self, row: int, text: str) -> None:
-        super().__init__(row, text)
-        self.row, self.text = row, text
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.text = text
 
 
 def is_number(cell: str) -> bool:
@@ -65,8 +65,11 @@ def plain_numbers(text: pl.Expr, decimal: str | None) -> pl.Expr:
 
 def parse_numbers(
     text: pl.Series, decimal: str | None, certain: bool
-) -> tuple[pl.Series, pl.Series]:
-    """Values and units. `decimal` is the table's mark; unless `certain`, a column may differ."""
+) -> tuple[pl.Series, pl.Series, str | None]:
+    """Values, units, and a number whose mark had to be guessed.
+
+    `decimal` is the table's mark; unless that is `certain`, a column may show another.
+    """
     parts = text.str.extract_groups(_QUANTITY).struct.unnest()
     spelled = parts["unit"].drop_nulls().unique()
     known = [known_unit(unit) for unit in spelled]
@@ -82,26 +85,21 @@ def parse_numbers(
     shown = [mark for mark in shows if shows[mark].any()]
     if len(shown) == 1 and not certain:
         decimal = shown[0]
-    if decimal is None:
-        decimal = _only_mark(digits, either_way)
+    guessed = None
+    if decimal is None and either_way.any():
+        # Where nothing shows the mark, `1.234` is a fraction, unless it stands beside `987`.
+        guessed = digits.filter(either_way)[0]
+        if digits.str.contains(r"^[-+]?[0-9]{3}$").any():
+            raise AmbiguousNumberError(guessed)
+    decimal = decimal or (guessed[-4] if guessed else ".")
     other = _OTHER[decimal]
     values = _with_mark(digits, other).zip_with(
         shows[other].fill_null(False), _with_mark(digits, decimal)
     )
     well_formed = either_way | shows["."] | shows[","] | ~digits.str.contains("[.,]")
-    return values.set(~well_formed.fill_null(False), None), units
+    return values.set(~well_formed.fill_null(False), None), units, guessed
 
 
 def _with_mark(digits: pl.Series, mark: str) -> pl.Series:
     ungrouped = digits.str.replace_all(_OTHER[mark], "", literal=True)
     return ungrouped.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-
-
-def _only_mark(digits: pl.Series, either_way: pl.Series) -> str:
-    """Where nothing shows the mark: `1.234` is a fraction, unless it stands beside `987`."""
-    doubtful = digits.filter(either_way)
-    if len(doubtful) and (
-        doubtful.str.contains(",").any() or digits.str.contains(r"^[-+]?[0-9]{3}$").any()
-    ):
-        raise AmbiguousNumberError(either_way.arg_true()[0], doubtful[0])
-    return "."

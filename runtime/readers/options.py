@@ -80,9 +80,13 @@ def _one_of(*choices: str) -> Callable[[object], object]:
     return lambda value: value if value in choices else None
 
 
+def _items(value: object) -> tuple[Any, ...]:
+    return tuple(value) if isinstance(value, list | tuple) else (value,)
+
+
 def _texts(value: object) -> tuple[str, ...] | None:
-    items = value if isinstance(value, list | tuple) else [value]
-    return tuple(items) if all(_text(item) for item in items) else None
+    items = _items(value)
+    return items if all(_text(item) for item in items) else None
 
 
 def _time_columns(value: object) -> tuple[str, ...] | None:
@@ -91,8 +95,8 @@ def _time_columns(value: object) -> tuple[str, ...] | None:
 
 
 def _tokens(value: object) -> tuple[str | float, ...] | None:
-    items = value if isinstance(value, list | tuple) else [value]
-    return tuple(items) if all(type(item) in (str, int, float) for item in items) else None
+    items = _items(value)
+    return items if all(type(item) in (str, int, float) for item in items) else None
 
 
 def _line(value: object) -> int | None:

@@ -20,7 +20,7 @@ def runs_backwards(stamps: Times) -> bool:
     if len(stamps) < 2 or stamps[0] <= stamps[-1]:
         return False
     steps = np.diff(stamps)
-    return np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0)
+    return bool(np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0))
 
 
 def rising_rows(time: Times, origin: Origin, zoned: bool, notes: Notes) -> Rows | None:
@@ -45,7 +45,7 @@ def rising_rows(time: Times, origin: Origin, zoned: bool, notes: Notes) -> Rows 
     rows = rows[np.lexsort((ahead, time[rows]))]
     repeated = np.append(False, np.diff(time[rows]) == 0)
     notes.dropped(origin, rows[repeated], "another row has the same stamp")
-    return rows[~repeated]
+    return np.compress(~repeated, rows)
 
 
 def _is_lone_lead(time: Times) -> Mask:

@@ -9,15 +9,15 @@ import numpy as np
 import polars as pl
 
 from diag.dsl.errors import error_in
-from diag.runtime.arrays import SECOND, Times
+from diag.runtime.arrays import DAY, SECOND, Times
 from diag.runtime.log import Column
+from diag.runtime.readers.batch_stamps import read_stamps
 from diag.runtime.readers.batches import Batch, Loaded, entity_names
 from diag.runtime.readers.columns import read_columns
-from diag.runtime.readers.dates import AmbiguousDateError
-from diag.runtime.readers.notes import Notes, Origin, quoted
+from diag.runtime.readers.notes import Notes, Origin
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.ordering import rising_rows, runs_backwards
-from diag.runtime.readers.stamps import Stamps, parse_stamps
+from diag.runtime.readers.stamps import Stamps
 from diag.runtime.readers.tables import Field, Layout, Rows
 from diag.runtime.readers.tracks import PACE, UNTIL, Track, take
 from diag.runtime.readers.zones import Written, Zones
@@ -52,7 +52,7 @@ def read_pieces(
     loads = [
         batch.load(_keys(batch, own, names)) for batch, own in zip(batches, fields, strict=True)
     ]
-    stamps = _parse_all_stamps(batches, loads, options)
+    stamps = read_stamps([batch.layout for batch in batches], loads, options, notes)
     pieces = [
         piece
         for batch, loaded, stamped, own in zip(batches, loads, stamps, fields, strict=True)
@@ -65,10 +65,11 @@ def settle(
     pieces: Sequence[Piece], zones: Zones, options: ReadOptions, notes: Notes
 ) -> list[Track]:
     tracks = []
-    export_ends: dict[int, int] = {}
+    export_ends: dict[str, int] = {}
     for piece in pieces:
         time, columns, origin = zones.instants(piece.stamps), piece.columns, piece.origin
         spans = piece.spans
+        _check_times_of_day(piece)
         rows = rising_rows(time, origin, zones.clock.known, notes)
         if rows is not None:
             time, origin = time[rows], origin.take(rows)
@@ -78,12 +79,12 @@ def settle(
         tracks.append(
             Track(time, piece.names, columns, origin, keeps, spans.get(PACE), spans.get(UNTIL))
         )
-        export_ends[piece.rank] = max(export_ends.get(piece.rank, int(time[-1])), int(time[-1]))
+        export_ends[origin.file] = int(max(export_ends.get(origin.file, time[-1]), time[-1]))
     for index, (piece, track) in enumerate(zip(pieces, tracks, strict=True)):
         if options.events is False:
             tracks[index] = replace(track, until=None)
         elif track.until is None and _records_changes(piece, track, options, notes):
-            until = export_ends[piece.rank] + _LAST_CHANGE_STANDS - track.time
+            until = export_ends[track.origin.file] + _LAST_CHANGE_STANDS - track.time
             tracks[index] = replace(track, until=until)
     return tracks
 
@@ -121,36 +122,6 @@ def _keys(batch: Batch, fields: Mapping[str, Field], names: Collection[str]) -> 
     return [*layout.time, *(field.key for field in wanted), *states, *spans]
 
 
-def _parse_all_stamps(
-    batches: Sequence[Batch], loads: Sequence[Loaded], options: ReadOptions
-) -> list[Stamps]:
-    """A file whose dates can be read either way follows those that show the order."""
-
-    def parse(index: int, order: str | None) -> Stamps:
-        columns = [loads[index].cells[key] for key in batches[index].layout.time]
-        own = ReadOptions() if batches[index].layout.stored else options
-        return parse_stamps(columns, own, order)
-
-    parsed: dict[int, Stamps] = {}
-    for index in range(len(batches)):
-        try:
-            parsed[index] = parse(index, None)
-        except AmbiguousDateError:
-            continue
-    shown = {stamps.date_order for stamps in parsed.values()} - {None}
-    for index in sorted(set(range(len(batches))) - set(parsed)):
-        try:
-            parsed[index] = parse(index, next(iter(shown)) if len(shown) == 1 else None)
-        except AmbiguousDateError as error:
-            dates = loads[index].cells[batches[index].layout.time[0]].cast(pl.String)
-            row = dates.str.contains(error.text, literal=True).arg_max() or 0
-            file, line = loads[index].locate(row)
-            message = f"The date {quoted(error.text)} can be read {' or '.join(error.orders)}."
-            choices = " or ".join(f'`date_order = "{order}"`' for order in error.orders)
-            raise error_in(file, message, f"Set {choices} under `[log]`.", line) from None
-    return [parsed[index] for index in range(len(batches))]
-
-
 def _pieces(
     batch: Batch,
     loaded: Loaded,
@@ -161,7 +132,6 @@ def _pieces(
     notes: Notes,
 ) -> Iterator[Piece]:
     layout = batch.layout
-    _report_unreadable(loaded, stamps, layout, notes)
     for rows, own in _signal_rows(layout, loaded, stamps, fields, notes):
         wanted = {name: field for name, field in own.items() if name in names}
         columns = read_columns(loaded, rows, wanted, layout, options, notes)
@@ -228,13 +198,11 @@ def _repeats(cells: pl.Series, rows: Rows | None) -> float:
     return float(own.eq_missing(own.shift(1)).sum()) / max(1, len(own))
 
 
-def _report_unreadable(loaded: Loaded, stamps: Stamps, layout: Layout, notes: Notes) -> None:
-    unreadable = np.flatnonzero(~stamps.readable)
-    if len(unreadable) > max(2, len(stamps.readable) // 2):
-        row = int(unreadable[0])
-        file, line = loaded.locate(row)
-        cells = [loaded.cells[key].slice(row, 1).cast(pl.String)[0] for key in layout.time]
-        message = f"Most stamps cannot be read, such as {quoted(' '.join(c or '' for c in cells))}."
-        hint = 'Describe them under `[log]`, such as `time_format = "%d.%m.%Y %H:%M"`.'
-        raise error_in(file, message, hint, line)
-    loaded.drop(unreadable, "the stamp cannot be read", notes)
+def _check_times_of_day(piece: Piece) -> None:
+    """Reading on would keep one row a day."""
+    values = piece.stamps.values
+    all_midnight = not (values[:3] % DAY).any() and not (values % DAY).any()
+    if all_midnight and len(np.unique(values)) * 2 < len(values):
+        message = "Many rows share a date, and no time of day was found."
+        hint = "Under `[log]`, name both `time_columns` and give their `time_format`."
+        raise error_in(piece.origin.file, message, hint)

@@ -17,6 +17,7 @@ from diag.runtime.readers.header import Header, find_header
 from diag.runtime.readers.notes import Origin
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.splitting import Lines
+from diag.runtime.readers.stamps import number_kind
 from diag.runtime.readers.tables import Contents, NotALogError, Table
 from diag.runtime.readers.time_columns import TIME_NAME
 
@@ -40,16 +41,19 @@ class TextTables:
     ) -> None:
         """`unfinished` says that the last line has no line end."""
         _check_lengths(file, lines)
+        earlier: set[str] = set()
         for own, first, end in self._sections(
             file, lines, header or self.first_header(file, lines)
         ):
             contents.titles.update(own.titles)
+            names = {field.heading.name.casefold() for field in own.layout.fields}
+            if earlier and not earlier & names and first < end:
+                message = "From here on, a new header gives all columns other names."
+                contents.notes.add(file, int(lines.numbers[first]), message)
+            earlier = names
             if first < end:
                 last = unfinished and end == len(lines)
                 self._add_table(contents, file, lines, own, slice(first, end), last)
-            if own.titles and first < end:
-                stamp = "".join(lines.row(first)[int(own.layout.time[0]) :][:1])
-                contents.titles_day = max(read_date(re.split("[ T]", stamp)[0]).values(), default=0)
 
     def first_header(self, file: str, lines: Lines) -> Header:
         limits.check_columns(file, int(lines.filled.max(initial=0)))
@@ -116,7 +120,10 @@ class TextTables:
             sound[-1] = False
             contents.notes.dropped(origin, np.array([len(sound) - 1]), "the line is cut short")
         body = lines.text[lines.starts[rows.start] : lines.starts[rows.stop]]
-        layout = replace(header.layout, body_type=str(header.width))
+        stamp = "".join(lines.row(rows.start)[int(header.layout.time[0]) :][:1])
+        layout = replace(header.layout, width=header.width, body_type=number_kind(stamp) or "")
+        if header.titles:
+            contents.titles_day = max(read_date(re.split("[ T]", stamp)[0]).values(), default=0)
         if self._options.decimal is None:
             # One file of a folder may have been through a spreadsheet.
             shown = [mark for mark, sign in _SHOWS_MARK.items() if sign.search(body, 0, 2000)]
@@ -139,7 +146,7 @@ def _holds_names(lines: Lines, start: int, end: int, header: Header) -> bool:
         words = [cell for cell in row if re.search(r"[^\W\d]", cell)]
         if lines.garbled[index] or len(row) <= max(position, 1) or not words:
             continue
-        as_wide = end < len(lines) and len(words) >= lines.filled[end] > 2
+        as_wide = end < len(lines) and len(set(words)) >= lines.filled[end] > 2
         if TIME_NAME.search(row[position]) or known & set(words) or as_wide:
             return True
     return False

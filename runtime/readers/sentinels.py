@@ -117,15 +117,18 @@ def _unwrap(values: Numbers, high: float, is_temperature: bool) -> tuple[Numbers
         if not (np.abs(restored[~highest]) <= 1).any():
             wrapped &= ~highest
         sure = is_temperature and span > 1000
-        if wrapped.any() and (sure or _crosses_zero(restored, wrapped)):
+        if wrapped.any() and (sure or _looks_like_temperature(restored, wrapped, span)):
             return np.where(wrapped, restored, values), int(wrapped.sum())
     return values, 0
 
 
-def _crosses_zero(restored: Numbers, wrapped: Mask) -> bool:
-    """Whether the column makes a smooth temperature curve once restored."""
-    rest = restored[~wrapped & np.isfinite(restored)]
-    if not len(rest) or rest.max() > _HOTTEST or len(np.unique(rest)) < 2:
+def _looks_like_temperature(restored: Numbers, wrapped: Mask, span: float) -> bool:
+    """For a column that could as well be a power of 6,550 W, or a meter."""
+    known = restored[np.isfinite(restored)]
+    if known.max() > _HOTTEST:
         return False
+    rest = restored[~wrapped & np.isfinite(restored)]
+    if span == 6553.6 and ((rest % 1).any() or (np.round(restored[wrapped] + span, 6) % 1).any()):
+        return len(rest) > 0 or bool((np.diff(known) < 0).any())
     jumps = np.abs(np.diff(restored))[wrapped[1:] != wrapped[:-1]]
-    return not (jumps > 10).any()
+    return len(np.unique(rest)) > 1 and not (jumps > 10).any()

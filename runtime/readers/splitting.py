@@ -73,16 +73,22 @@ def _closing_quote(data: _Bytes, opening: int, separator: int) -> int:
 def _split(data: _Bytes, separator: int) -> tuple[_Bytes, Rows]:
     """`data` ends with a newline. The facts are start, line, cells, filled and garbled."""
     out = np.empty(len(data), np.uint8)
-    facts = np.empty((len(data) // 64 + 16, 5), np.int64)
+    most = 0
+    for at in range(1, len(data)):
+        most += (data[at] <= _NEWLINE) & (data[at] != _TAB) & (data[at] != data[at - 1])
+    facts = np.empty((most, 5), np.int64)
     count = size = start = cell_start = cells = filled = garbled = at = 0
     line = first_line = 1
     while at < len(data):
         byte = data[at]
         at += 1
-        if byte > _QUOTE and byte != separator:
-            out[size] = byte
+        while byte > _QUOTE and byte != separator:
+            # Unsigned indices spare this, the hottest loop, a check for negative ones.
+            out[np.uint64(size)] = byte
             size += 1
-        elif byte in (separator, _NEWLINE, 0):
+            byte = data[np.uint64(at)]
+            at += 1
+        if byte in (separator, _NEWLINE, 0):
             if byte == _SPACE and size == cell_start:
                 continue
             while size > cell_start and out[size - 1] == _SPACE:
@@ -101,15 +107,8 @@ def _split(data: _Bytes, separator: int) -> tuple[_Bytes, Rows]:
                     at += 1
                 garbled += data[at] != _NEWLINE
             if filled:
-                if count == len(facts):
-                    facts = np.concatenate((facts, facts))
-                facts[count] = (
-                    start,
-                    first_line,
-                    filled if separator == _SPACE else cells,
-                    filled,
-                    garbled,
-                )
+                cells = filled if separator == _SPACE else cells
+                facts[count] = (start, first_line, cells, filled, garbled)
                 count += 1
                 out[size] = _NEWLINE
                 start = size + 1

@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 
 from diag.runtime.arrays import DAY, HOUR, SECOND, Times
-from diag.runtime.readers.dates import ORDERS, read_date, settle_order
+from diag.runtime.readers.dates import ORDERS, MixedDatesError, read_date, settle_order
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.tables import Mask
 
@@ -138,6 +138,9 @@ def _as_number(text: pl.Series) -> pl.Series:
 
 def _as_time_of_day(text: pl.Series) -> pl.Series:
     text = text.str.replace(_DAY_ZERO, "")
+    if not text.str.contains(":", literal=True).any():
+        text = text.str.replace(r"^(\d\d)(\d\d)(\d\d)$", "$1:$2:$3")
+        text = text.str.replace(r"^(\d\d)(\d\d)$", "$1:$2")
     fraction = _as_number(text)
     if fraction.null_count() * 2 > len(text) or not fraction.is_between(0, 1).all():
         return text
@@ -195,6 +198,13 @@ def _from_text(text: pl.Series, given_order: str | None, hint: str | None) -> St
     readings = [read_date(cell, given_order) for cell in dates]
     order = given_order or settle_order(dates.to_list(), readings, len(text) > len(dates), hint)
     days = [each.get(order) if order else next(iter(each.values()), None) for each in readings]
+    misfits = [
+        cell
+        for cell, each in zip(dates, readings, strict=True)
+        if order and each and order not in each
+    ]
+    if misfits and parts["date"].is_in(misfits).sum() > 2:
+        raise MixedDatesError(misfits[0].strip(" ,T"))
     midnights = parts["date"].replace_strict(dates, days, default=None, return_dtype=pl.Int64) * DAY
     times = _times_of_day(parts["time"])
     values = midnights + times["time"]

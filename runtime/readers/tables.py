@@ -60,6 +60,8 @@ class Layout:
     """Whether an empty cell means no change."""
     stored: bool = False
     """Whether it comes from a store, and so has been cleaned before."""
+    width: int = 0
+    """The number of columns in split text."""
     body_type: str = ""
     """Keeps tables apart whose bodies cannot be joined."""
 

@@ -125,7 +125,7 @@ def find_time_columns(
         named = _CLOCK_NAME.fullmatch(headings[index].name) is not None
         fits = sum(
             is_time_of_day(cell)
-            or bool(named and re.fullmatch(r"0|0[.,][-\dEe]+|\d\d?\.\d\d", cell))
+            or bool(named and re.fullmatch(r"0|0[.,][-\dEe]+|\d\d?\.\d\d|\d{4}|\d{6}", cell))
             for cell in found
         )
         if index != position and fits * 2 > len(found) and (named or abs(index - position) == 1):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from diag.runtime.arrays import Times
 from diag.runtime.log import Column
@@ -32,4 +32,4 @@ class Track:
 
 def take(column: Column, rows: Rows | Mask | slice) -> Column:
     states = None if column.states is None else column.states[rows]
-    return replace(column, values=column.values[rows], states=states)
+    return Column(column.values[rows], column.unit, states, column.labels)

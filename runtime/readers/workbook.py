@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import fastexcel
-import numpy as np
 import polars as pl
 
 from diag.dsl.errors import did_you_mean, error_in
@@ -16,6 +13,8 @@ from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.sections import TextTables
 from diag.runtime.readers.splitting import split_lines
 from diag.runtime.readers.tables import Contents, NotALogError
+
+_OTHER_VIEWS: tuple[fastexcel.DType, ...] = ("float", "boolean")
 
 
 def read_workbook(file: SourceFile, options: ReadOptions) -> Contents:
@@ -40,11 +39,6 @@ def read_workbook(file: SourceFile, options: ReadOptions) -> Contents:
     if not contents.tables:
         raise NotALogError(reason)
     contents.notes.extend(strays)
-    # A number cell has no dialect, and arrives here with a point.
-    contents.tables = [
-        replace(table, layout=replace(table.layout, decimal=table.layout.decimal or "."))
-        for table in contents.tables
-    ]
     return contents
 
 
@@ -63,16 +57,20 @@ def _as_text(name: str, book: fastexcel.ExcelReader, sheet: str) -> bytes:
     limits.check_columns(name, loaded.width)
     if not loaded.width or not loaded.height:
         return b""
-    cells = pl.DataFrame(loaded)
-    numbers = pl.DataFrame(book.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="float"))
-    columns = map(_cell_texts, cells.iter_columns(), numbers.iter_columns())
-    frame = pl.DataFrame(list(columns))
+    texts = pl.DataFrame(loaded)
+    # As text, the library rounds numbers to nine places; only as truth values does it show
+    # which cells are numbers at all.
+    numbers, truths = (
+        pl.DataFrame(book.load_sheet(sheet, header_row=None, skip_rows=0, dtypes=kind))
+        for kind in _OTHER_VIEWS
+    )
+    frame = pl.DataFrame(list(map(_cell_texts, texts, numbers, truths)))
     return frame.write_csv(include_header=False, separator="\t").encode()
 
 
-def _cell_texts(texts: pl.Series, numbers: pl.Series) -> pl.Series:
-    """As text, the library rounds numbers to nine places and stamps to the millisecond."""
-    rounded = texts.cast(pl.Float64, strict=False)
-    lossy = ((rounded != numbers) & np.isclose(rounded, numbers, atol=1e-8)).fill_null(False)
-    texts = numbers.cast(pl.String).zip_with(lossy, texts).alias(texts.name)
-    return texts.str.replace_all(r"[\x00-\x1f]", " ").replace("", None)
+def _cell_texts(texts: pl.Series, numbers: pl.Series, truths: pl.Series) -> pl.Series:
+    is_number = truths.is_not_null() & texts.cast(pl.Float64, strict=False).is_not_null()
+    # With a fourth place, 1.234 cannot be taken for thousands.
+    exact = numbers.cast(pl.String).str.strip_suffix(".0").str.replace(r"\.\d{3}$", "${0}0")
+    cells = exact.zip_with(is_number, texts).alias(texts.name)
+    return cells.str.replace_all(r"[\x00-\x1f]", " ").replace("", None)
