@@ -116,16 +116,16 @@ class _Checker:
         return CheckedLine(line, subject, by)
 
     def _check_series(self, series: t.Series, type_: Type) -> None:
-        for piece in _distinct_pieces(series):
+        for piece in distinct_pieces(series):
             for written in () if is_without_value(piece) else (piece.level, piece.ramp_to):
                 if written is not None and (written.span.text, type_) not in self._levels:
                     level(written, type_)
                     self._levels.add((written.span.text, type_))
 
 
-def _distinct_pieces(series: t.Series) -> Iterator[t.Piece]:
+def distinct_pieces(series: t.Series) -> Iterator[t.Piece]:
     for piece in series:
-        yield from [piece] if isinstance(piece, t.Piece) else _distinct_pieces(piece.series)
+        yield from [piece] if isinstance(piece, t.Piece) else distinct_pieces(piece.series)
 
 
 def _find(name: Name, test: RuleTest, known: Mapping[str, Definition], what: str) -> Definition:

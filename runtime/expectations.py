@@ -33,6 +33,8 @@ class Mismatch:
     subject: Definition
     expected: Numbers | None = None
     """For each element of the subject's series: its truth or value; infinite where left open."""
+    at: int | None = None
+    """The instant at which it first differs from that."""
 
 
 def show_offset(microseconds: int) -> str:
@@ -71,7 +73,21 @@ class Examiner:
         if problem is None:
             return None
         message = f"`{line.name.text}` {problem}."
-        return Mismatch(Diagnostic(message, line.name.span, self.lack(subject)), subject, expected)
+        diagnostic = Diagnostic(message, line.name.span, self.lack(subject))
+        return Mismatch(diagnostic, subject, expected, self._first_wrong(line, subject, expected))
+
+    def _first_wrong(
+        self, line: t.Expectation, subject: Definition, expected: Numbers | None
+    ) -> int | None:
+        if expected is None or (made := self.series(subject)) is None:
+            return None
+        actual = self._run[made].astype(float)
+        if isinstance(line, t.ExpectValue):
+            actual = np.where(made.truth & (actual == 0), np.nan, actual)
+            wrong = ~self._agree(expected, actual, line, subject.type)
+        else:
+            wrong = np.isfinite(expected) & ((expected > 0) != (actual > 0))
+        return int(self._run.axis(made.grain).start[wrong.argmax()]) if wrong.any() else None
 
     def lack(self, subject: Definition) -> str | None:
         if subject.stage == "check":
@@ -103,7 +119,7 @@ class Examiner:
         clock = self._run.inputs.clock
         return clock.instant(local_time(when, clock.moment(self._origin).date()))
 
-    def _at(self, instant: int, like: t.Time | None = None) -> str:
+    def show_time(self, instant: int, like: t.Time | None = None) -> str:
         if isinstance(like, t.Moment) or instant < self._origin:
             return f"{self._run.inputs.clock.moment(instant):%Y-%m-%d %H:%M:%S}".removesuffix(":00")
         return show_offset(instant - self._origin)
@@ -116,7 +132,7 @@ class Examiner:
         stamps = self._run.axis(made.grain if made else SAMPLE).start
         if isinstance(line, t.ExpectNever):
             found = (
-                f"should never hold, but does from {self._at(episodes.start[0])}"
+                f"should never hold, but does from {self.show_time(episodes.start[0])}"
                 if episodes
                 else None
             )
@@ -129,16 +145,16 @@ class Examiner:
             if until is not None:
                 last = np.searchsorted(stamps, until)
                 expected[first:last], expected[last : last + 1] = 1, -1
-        wanted = "hold" if start is None else f"first hold at {self._at(start, line.start)}"
+        wanted = "hold" if start is None else f"first hold at {self.show_time(start, line.start)}"
         if not episodes:
             return f"should {wanted}, but never holds", expected
         if start is not None and episodes.start[0] != start:
             return (
-                f"should {wanted}, but first holds at {self._at(episodes.start[0], line.start)}",
+                f"should {wanted}, but first holds at {self.show_time(episodes.start[0], line.start)}",
                 expected,
             )
         if until is not None and episodes.end[0] != until:
-            ends = (self._at(each, line.until) for each in (until, episodes.end[0]))
+            ends = (self.show_time(each, line.until) for each in (until, episodes.end[0]))
             return "should hold until {}, but holds until {}".format(*ends), expected
         return None, expected
 
@@ -158,7 +174,7 @@ class Examiner:
             at = self._instant(line.at)
             first = int(np.searchsorted(axis.end, at, side="right"))
             if first == len(axis) or axis.start[first] > at:
-                return f"has no value at {self._at(at, line.at)}", None
+                return f"has no value at {self.show_time(at, line.at)}", None
         if not len(axis):
             return "has no values at all", None
         sampled = sample(line.series, type_, axis.start[first:] - axis.start[first])
@@ -171,7 +187,7 @@ class Examiner:
             place = (
                 ""
                 if made is None or made.grain == LOG
-                else f" at {self._at(axis.start[wrong[0]], line.at)}"
+                else f" at {self.show_time(axis.start[wrong[0]], line.at)}"
             )
             shown = (_show(values[wrong[0]], type_) for values in (expected, actual))
             return "should be {1}{0}, but is {2}".format(place, *shown), expected
