@@ -10,7 +10,7 @@ from diag.compiler.check_operators import OPERATORS
 from diag.compiler.check_time import TIME_OPERATORS, Summary, period_named, summarise
 from diag.compiler.functions import BUILTIN_NAMES, BUILTINS, SUMMARIES
 from diag.compiler.graph import MAX_DEPTH, constant, node
-from diag.compiler.program import Definition
+from diag.compiler.program import Definition, Term
 from diag.compiler.resolve import Symbol, Symbols, check_stage_order
 from diag.compiler.types import TEXT, TIME_OF_DAY, Type, Typed, number, unit_of
 from diag.dsl import expressions as e
@@ -36,7 +36,7 @@ class Context:
 
 @dataclass(frozen=True)
 class Scope:
-    """Where an expression stands. `uses` collects the definitions it names."""
+    """Where an expression stands. `uses` collects the definitions it names, `terms` its tree."""
 
     context: Context
     ruleset: str
@@ -45,9 +45,10 @@ class Scope:
     arguments: dict[str, Typed] = field(default_factory=dict)
     callers: tuple[str, ...] = ()
     in_run_of: bool = False
+    terms: list[Term] = field(default_factory=list)
 
     def check(self, expression: e.Expression) -> Typed:
-        context = self.context
+        context, first_part = self.context, len(self.terms)
         context.depth += 1
         context.operations += 1
         try:
@@ -58,9 +59,19 @@ class Scope:
             if typed is None or typed.node.depth > MAX_DEPTH:
                 message = f"Rules are built on each other more than {MAX_DEPTH} steps deep here."
                 raise TooLarge(Diagnostic(message, expression.span))
+            if not isinstance(expression, e.Bracket):
+                parts = tuple(self.terms[first_part:])
+                self.terms[first_part:] = [Term(typed, self._word(expression), parts)]
             return typed
         finally:
             context.depth -= 1
+
+    def _word(self, expression: e.Expression) -> str:
+        if isinstance(expression, e.Call):
+            symbols = self.context.symbols
+            own = symbols.find(expression.function, self.ruleset, symbols.functions)
+            return "call" if own else expression.function.text
+        return expression.operator if isinstance(expression, e.Operation) else ""
 
     def check_all(self, expressions: tuple[e.Expression, ...]) -> list[Typed]:
         """Goes on after an error, so that two slips in one line are both reported."""

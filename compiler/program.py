@@ -6,13 +6,23 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from diag.compiler.graph import Node
-from diag.compiler.types import Type
+from diag.compiler.types import Type, Typed
 from diag.dsl.declarations import Words
 from diag.dsl.errors import Diagnostic
 from diag.dsl.source import Span
 from diag.dsl.test_blocks import TestBlock
 
 SEVERITIES = ("info", "warning", "critical")
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Term:
+    """A checked subexpression as it was written, for explanations and charts."""
+
+    typed: Typed
+    word: str
+    """Its operator or function; `call` for a function of the rules, whose body is the last part."""
+    parts: tuple[Term, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +38,8 @@ class Definition:
     """The definitions it names, in order of appearance."""
     formula: str = ""
     """Its expression as written."""
+    terms: tuple[Term, ...] = field(default=(), repr=False)
+    """Every expression of its declaration."""
     plausible: tuple[float, float] | None = None
     assumed: bool = False
     factory: Node | None = None
