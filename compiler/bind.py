@@ -218,7 +218,23 @@ class Binder:
         if source.op != "input":
             return Bound(make("if", has_reading, FALSE, UNKNOWN_TRUTH, grain=SAMPLE, truth=True))
         name, _ = cast(tuple[str, str], source.value)
-        return Bound(node("input", grain=SAMPLE, truth=True, value=(name, target.value)))
+        flagged = node("input", grain=SAMPLE, truth=True, value=(name, target.value))
+        fine = make("known", source, grain=SAMPLE, truth=True)
+        return Bound(make("if", fine, FALSE, flagged, grain=SAMPLE, truth=True))
+
+    def _bind_logging(self, target: Node, grain: Grain) -> Bound:
+        """A plain error in every column at once is how some loggers say that they are down."""
+        signals, logic = sorted(self._facts.signals), partial(make, grain=SAMPLE, truth=True)
+        states = ("sensor_open", "sensor_shorted") if len(signals) > 1 else ("sensor_error",)
+        found = FALSE if signals else TRUE
+        for name in signals:
+            reading = self._reading(self._program.definitions[name].node).node
+            found = logic("or", found, logic("known", cast(Node, reading)))
+            for state in states:
+                found = logic(
+                    "or", found, node("input", grain=SAMPLE, truth=True, value=(name, state))
+                )
+        return Bound(logic("otherwise", found, FALSE))
 
     def _bind_known(self, target: Node, grain: Grain) -> Bound:
         return replace(self._bind_operation(target, grain), needs=_NONE)
@@ -285,7 +301,7 @@ class Binder:
         made = summaries.summary(kind, value, gate, self.grain(source), grain, metric)
         bound = _from(made, parts)
         if target.args[2] is UNKNOWN_NUMBER:
-            if metric or kind == "coverage":
+            if metric or kind in ("coverage", "downtime"):
                 return bound
             allowed = constant(self._facts.max_missing)
         return replace(bound, node=summaries.if_complete(made, bound.present, allowed, grain))

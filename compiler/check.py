@@ -155,6 +155,7 @@ class _Checker:
             words=declaration.words,
             span=declaration.name.span,
             uses=tuple(scope.uses),
+            terms=tuple(scope.terms),
             about_signal=symbol.about_signal,
             **parts,
         )
@@ -162,7 +163,10 @@ class _Checker:
     def _signal(self, symbol: Symbol, signal: d.Signal, scope: Scope) -> dict[str, Any]:
         type_ = declared_type(signal.kind)
         stand_ins = []
-        for ruleset, written in self._replacements[symbol.name]:
+        # A ruleset that uses this one knows more about the plant than this one's own fallback.
+        for ruleset, written in sorted(
+            self._replacements[symbol.name], key=lambda each: each[0] == symbol.ruleset
+        ):
             value = replace(scope, ruleset=ruleset, stage="let").check(written)
             value = require.on_an_axis(require.convert(value, type_, f"`{symbol.name}`"))
             if value.grain != SAMPLE:

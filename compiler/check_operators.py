@@ -134,9 +134,21 @@ def _one_of(operands: list[Typed], span: Span) -> Typed:
     return reduce(lambda a, b: _logic("or", [a, b], span), matches)
 
 
+def _list(operands: list[Typed], span: Span) -> Typed:
+    if not operands:
+        return Typed(constant(()), Type("list"), span)
+    members = [numeric(require.fixed(each, "A list")) for each in alike(operands)]
+    return combine("list", members, Type("list", members[0].unit), span)
+
+
+def _member(operands: list[Typed], span: Span) -> Typed:
+    wanted = Type("list", numeric(operands[0]).unit)
+    return combine("member", [operands[0], convert(operands[1], wanted)], TRUTH, span)
+
+
 def _conditional(operands: list[Typed], span: Span) -> Typed:
     condition, branches = require.truth(operands[0]), alike(operands[1:])
-    if branches[0].type.kind in ("table", "schedule"):
+    if branches[0].type.kind in ("table", "list", "schedule"):
         require.fixed(condition, f"The choice of a {branches[0].type.kind}")
     return combine("if", [condition, *branches], branches[0].type, span)
 
@@ -177,6 +189,8 @@ OPERATORS: dict[str, Operator] = {
     **dict.fromkeys(("!=", "is not"), lambda operands, span: _not([_equal(operands, span)], span)),
     "between": _between,
     "in": _one_of,
+    "list": _list,
+    "member": _member,
     "if": _conditional,
     "otherwise": _otherwise,
     "inside": partial(_schedules, "inside", TRUTH),

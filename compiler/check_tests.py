@@ -63,7 +63,7 @@ def level(written: Expression, type_: Type) -> float | None:
             raise error_at(written.span, "Write `on`, `off`, or a degree from 0 to 1.")
         size = min(1 + round(abs(degree - 0.5) * STEPS_PER_DEGREE), FULLY)
         return size if degree >= 0.5 else -size
-    if type_.kind in ("table", "schedule"):
+    if type_.kind in ("table", "list", "schedule"):
         raise error_at(written.span, f"A series cannot be {type_.describe()}.")
     return cast(float | None, evaluate(written, type_))
 

@@ -116,11 +116,11 @@ def _summed_value(summary: Summary) -> tuple[Typed, Type]:
     name, value = summary.name, summary.value
     if name == "coverage":
         return combine("known", [value], TRUTH, value.span), number("%")
-    if name in ("duration", "starts", "count", "share"):
+    if name in ("duration", "downtime", "starts", "count", "share"):
         value = require.truth(value)
         if name == "share":
             return combine("indicator", [value], PLAIN, value.span), number("%")
-        return value, number(_HOURS) if name == "duration" else PLAIN
+        return value, number(_HOURS) if name in ("duration", "downtime") else PLAIN
     if value.type.kind == "truth":
         hint = "`duration(…)`, `share(…)` and `starts(…)` sum up something that is on or off."
         raise error_at(value.span, f"{value.quoted} is on/off, but `{name}` needs a number.", hint)
@@ -136,7 +136,7 @@ def _check_source(summary: Summary, source: Grain) -> None:
     if source == SAMPLE and name in ("count", "sum"):
         hint = "Use `duration` or `starts`." if name == "count" else "Use `integral`."
         raise error_at(span, f"A {name} of samples would depend on how often the plant logs.", hint)
-    if source != SAMPLE and name in ("increase", "coverage"):
+    if source != SAMPLE and name in ("increase", "coverage", "downtime"):
         raise error_at(span, f"`{name}` reads samples, not a value {source.describe()}.")
 
 

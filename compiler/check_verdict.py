@@ -57,6 +57,7 @@ def check_verdict(symbol: Symbol, scope: Scope) -> Verdict:
         words=declaration.words,
         span=declaration.name.span,
         uses=tuple(scope.uses),
+        terms=tuple(scope.terms),
         formula=(" or " if symbol.stage == "fault" else " and ").join(t.span.text for t in tests),
         about_signal=symbol.about_signal,
         title=next(iter(clauses["title"]), plain_name),

@@ -140,6 +140,7 @@ _PLAIN: dict[str, Callable[..., Hashable]] = {
     "eq": lambda a, b: _crisp(abs(a - b) <= tolerance(b)),
     "indicator": lambda p: float(p > 0),
     "interpolate": _interpolate,
+    "list": lambda *members: members,
     "daily": _daily,
     "inside": lambda a, b: _crisp(not a & ~b),
     "overlaps": lambda a, b: _crisp(a & b),

@@ -164,7 +164,7 @@ def _daily(args: list[Typed], span: Span) -> Typed:
 
 SUMMARIES = (
     *("mean", "min", "max", "median", "first", "last", "integral", "increase", "sum"),
-    *("duration", "share", "starts", "count", "coverage"),
+    *("duration", "share", "starts", "count", "coverage", "downtime"),
 )
 SENSOR_STATES = ("sensor_error", "sensor_open", "sensor_shorted")
 SUN_FUNCTIONS = {
@@ -226,6 +226,8 @@ BUILTIN_NAMES: dict[str, tuple[Node, Type]] = {
     **dict.fromkeys(("on", "true"), (TRUE, TRUTH)),
     **dict.fromkeys(("off", "false"), (FALSE, TRUTH)),
     "unknown": (UNKNOWN_NUMBER, UNKNOWN),
+    "logging": (node("logging", grain=SAMPLE, truth=True), TRUTH),
+    "log_step": (node("calendar", grain=SAMPLE, value="log_step"), number("min")),
     "time_of_day": (_calendar("time_of_day", "hour"), TIME_OF_DAY),
     "weekday": (_calendar("weekday", "day"), CYCLIC),
     "day_of_year": (_calendar("day_of_year", "day"), CYCLIC),

@@ -48,6 +48,8 @@ def convert(value: Typed, wanted: Type, other: str | None = None) -> Typed:
         return Typed(constant(None, wanted.kind == "truth"), wanted, value.span)
     if value.type.kind == "text" and wanted.kind == "choice":
         return Typed(_choose(value.node, wanted, value.span), wanted, value.span)
+    if value.type.kind == wanted.kind == "list" and value.node.value == ():
+        return replace(value, type=wanted)
     if value.type.fits(wanted):
         return value
     expected = f"{other} is {wanted.describe()}" if other else f"it must be {wanted.describe()}"

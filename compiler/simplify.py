@@ -47,6 +47,12 @@ def make(op: str, *args: Node, grain: Grain, truth: bool = False, value: Hashabl
         if len(set(variants)) == 1 or all(variant.op == "const" for variant in variants):
             return dated(variants)
         return node("by_date", *variants, grain=grain, truth=truth)
+    if op == "member" and isinstance(members := args[1].value, tuple):
+        found = FALSE
+        for member in members:
+            equal = make("eq", args[0], constant(member), grain=grain, truth=True)
+            found = make("or", found, equal, grain=grain, truth=True)
+        return found
     if can_fold(op) and all(arg.op == "const" for arg in args):
         return constant(fold(op, [arg.value for arg in args], value), truth)
     if op in ("rises", "falls"):

@@ -16,6 +16,9 @@ _FROM_DAYS = {
 def summary(kind: str, value: Node, gate: Node, source: Grain, grain: Grain, metric: bool) -> Node:
     if kind == "coverage":
         return coverage(make("and", value, gate, grain=SAMPLE, truth=True), grain)
+    if kind == "downtime":
+        time = _time_held(make("and", value, gate, grain=SAMPLE, truth=True), grain)
+        return make("sub", node("logged_length", grain=grain), time, grain=grain)
     if kind == "share":
         kind = "mean"
     if kind == "increase" and not metric:
@@ -33,10 +36,12 @@ def summary(kind: str, value: Node, gate: Node, source: Grain, grain: Grain, met
 
 def coverage(present: Node, grain: Grain) -> Node:
     """The share of each period during which `present` holds. Gaps count against it."""
-    by_days = grain.rank > DAY.rank
-    time = summary("duration", present, TRUE, SAMPLE, grain, metric=by_days)
-    time = make("otherwise", time, constant(0.0), grain=grain)
-    return make("div", time, node("length", grain=grain), grain=grain)
+    return make("div", _time_held(present, grain), node("length", grain=grain), grain=grain)
+
+
+def _time_held(truth: Node, grain: Grain) -> Node:
+    time = summary("duration", truth, TRUE, SAMPLE, grain, metric=grain.rank > DAY.rank)
+    return make("otherwise", time, constant(0.0), grain=grain)
 
 
 def if_complete(value: Node, present: Node, allowed: Node, grain: Grain) -> Node:

@@ -17,7 +17,7 @@ from diag.dsl.units import NO_UNIT, Unit
 
 @dataclass(frozen=True, slots=True)
 class Type:
-    kind: Literal["truth", "number", "choice", "text", "table", "schedule", "unknown"]
+    kind: Literal["truth", "number", "choice", "text", "table", "list", "schedule", "unknown"]
     unit: Unit = NO_UNIT
     """Gives the dimension, and is the unit in which values are shown."""
     options: tuple[str, ...] = ()
@@ -40,6 +40,8 @@ class Type:
                 return "one of " + ", ".join(f'"{option}"' for option in self.options)
             case "table":
                 return f"a table from {_symbol(self.table_from)} to {_symbol(self.unit)}"
+            case "list":
+                return f"a list in {self.unit.symbol}" if self.unit.symbol else "a list of numbers"
             case "truth":
                 return "on/off"
         return "unknown" if self.kind == "unknown" else f"a {self.kind}"

@@ -71,6 +71,9 @@ def show_value(value: Hashable, type_: Type) -> str:
         case "schedule":
             days = windows_by_weekday(cast(int, value))
             return "; ".join(f"{day[:3]} {', '.join(days[day])}" for day in days) or "never"
+        case "list":
+            members = (show_value(x, Type("number", type_.unit)) for x in cast(Any, value))
+            return f"[{', '.join(members)}]"
         case "table":
             sides = Type("number", type_.table_from), Type("number", type_.unit)
             rows = zip(*cast(Any, value), strict=True)

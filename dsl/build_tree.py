@@ -101,6 +101,12 @@ class BuildTree(Transformer[Token, Any]):
     def one_of(self, parts: Parts) -> e.Operation:
         return _operation("in", parts, parts[0], *parts[3])
 
+    def member(self, parts: Parts) -> e.Operation:
+        return _operation("member", parts, parts[0], parts[2])
+
+    def value_list(self, parts: Parts) -> e.Operation:
+        return _operation("list", parts, *(parts[1] if len(parts) > 2 else ()))
+
     def ago(self, parts: Parts) -> e.Operation:
         return _operation("ago", parts, parts[0], parts[1])
 

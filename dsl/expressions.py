@@ -46,7 +46,7 @@ class Bracket:
 
 @dataclass(frozen=True, slots=True)
 class Operation:
-    """`operator` is the word or sign as written, or one of `if`, `between`, `in`, `negate`.
+    """`operator` is the word or sign as written, or `if`, `negate`, `list` or `member`.
 
     A comparison with three operands has a soft limit.
     """

@@ -42,10 +42,12 @@ def _input(run: Evaluation, target: Node) -> Series:
     signal = run.inputs.signals[name]
     if part == "reading":
         return signal.values
-    state = np.zeros(len(signal.values), np.int8) if signal.states is None else signal.states
-    logged = (state != 0) | (signal.values != 0 if signal.is_truth else ~np.isnan(signal.values))
-    flagged = state == _STATES[part] if part in _STATES else state != 0
-    return cast(Series, truths(flagged) * logged)
+    if signal.states is None:
+        return np.zeros(len(signal.values), np.int8)
+    failed = signal.states != 0
+    return cast(
+        Series, truths(signal.states == _STATES[part] if part in _STATES else failed) * failed
+    )
 
 
 def _fill(run: Evaluation, target: Node, value: Any) -> Series:
@@ -66,7 +68,14 @@ def _length(run: Evaluation, target: Node) -> Series:
     return run.axis(target.grain).lengths / SECOND
 
 
+def _logged_length(run: Evaluation, target: Node) -> Series:
+    axis, log = run.axis(target.grain), run.axis(LOG)
+    return (np.minimum(axis.end, log.end[0]) - np.maximum(axis.start, log.start[0])) / SECOND
+
+
 def _calendar(run: Evaluation, target: Node) -> Series:
+    if target.value == "log_step":
+        return cast(Times, run.axis(SAMPLE).step) / SECOND
     local = run.inputs.clock.to_local(run.axis(target.grain).start)
     if target.value == "time_of_day" or not len(local):
         return local % DAY / SECOND
@@ -147,6 +156,9 @@ def _summary(run: Evaluation, target: Node, values: Any, gate: Any) -> Series:
         values, kind = _meter_steps(values, inner, outer if kind != "increase" else None), "sum"
     if kind == "sum" or (source != SAMPLE and kind not in ("duration", "integral")):
         inner = inner.at_starts
+        if target.grain == LOG and len(inner):
+            # The first day begins before the log does, and still belongs to it.
+            outer = Axis(np.minimum(outer.start, inner.start[:1]), outer.end)
     series = inner.start, inner.end, values, gate, outer.start, outer.end
     if kind in ("duration", "count"):
         result = periods.tally(*series, kind == "duration")
@@ -183,6 +195,7 @@ CALLS: dict[str, Callable[..., Series]] = {
     "fill": _fill,
     "by_date": _by_date,
     "length": _length,
+    "logged_length": _logged_length,
     "calendar": _calendar,
     "active": _active,
     "interpolate": lambda run, target, x, table: np.interp(x, *table) + 0 * x,

@@ -92,6 +92,8 @@ def _as_text(value: object) -> str | None:
             return value.isoformat("seconds")
         case list() if value and all(isinstance(row, list) and len(row) == 2 for row in value):
             return f"[{', '.join(f'{x} -> {y}' for x, y in value)}]"
+        case list():
+            return f"[{', '.join(map(str, value))}]"
     return None
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from diag.compiler.load import shipped_rulesets
-from tests.support import LOOP_RULES, diag, write
+from tests.support import LOOP_RULES, ROOT, diag, write
 
 DRY_LOOP = """
 test "a dry loop" {
@@ -105,3 +105,9 @@ def test_the_designed_example_works_as_it_stands(real_logs):
         pytest.skip("the design notes are not beside the real logs")
     assert diag("check", example).err == ""
     assert diag("test", example).out.endswith("2 passed, 0 failed\n")
+
+
+def test_the_words_that_ask_about_the_log():
+    assert diag("test", ROOT / "tests/language/plant_words.rules").out.endswith(
+        "4 passed, 0 failed\n"
+    )
