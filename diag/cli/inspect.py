@@ -95,7 +95,7 @@ def _advice(found: Survey) -> Iterator[str]:
     empty = [column.missing - sum(column.sensor_states.values()) for column in found.columns]
     if found.step_seconds and sum(0.5 < share < 1 for share in empty) * 4 > len(empty):
         yield ""
-        yield "Many cells are empty. If that means no change, set `changes_only` under `[log]`."
+        yield "Many cells are empty. If that means no change, `[log]` needs `changes_only = true`."
 
 
 def _moment(stamp: str) -> str:

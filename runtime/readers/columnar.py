@@ -34,7 +34,9 @@ def polars_errors(file: str) -> Iterator[None]:
 
 
 def read_columnar(file: SourceFile, magic: bytes, options: ReadOptions) -> Contents:
-    source = file.path.absolute() if file.path else io.BytesIO(file.read_bytes())
+    # Polars takes only paths that are valid Unicode.
+    on_disk = file.path.absolute() if file.path else None
+    source = on_disk if on_disk and str(on_disk).isprintable() else io.BytesIO(file.read_bytes())
     with polars_errors(file.name):
         if magic.startswith(PARQUET):
             kind, frame = "Parquet", pl.scan_parquet(source, glob=False, hive_partitioning=False)
@@ -42,7 +44,11 @@ def read_columnar(file: SourceFile, magic: bytes, options: ReadOptions) -> Conte
             kind, frame = "Arrow IPC", pl.scan_ipc(source, glob=False, hive_partitioning=False)
         else:
             kind, frame = "Arrow IPC stream", pl.read_ipc_stream(file.read_bytes()).lazy()
-        return Contents(kind, [typed_table(file.name, frame, options)])
+        table = typed_table(file.name, frame, options)
+        if magic.startswith(PARQUET):
+            # A few bytes can announce billions of rows.
+            limits.check_cells(file.name, 2 * frame.select(pl.len()).collect().item())
+        return Contents(kind, [table])
 
 
 def read_in_memory(name: str, table: object, options: ReadOptions) -> Contents:

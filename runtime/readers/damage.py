@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from diag.dsl.errors import error_in
@@ -43,7 +45,7 @@ def sound_lines(
 
 
 def _refuse_misfit(long: Mask, short: Mask, cells: Rows, width: int, origin: Origin) -> None:
-    if long.all() or long.sum() > max(2, len(long) // 10):
+    if long.all() or long.sum() > max(1 if len(long) < 9 else 2, len(long) // 10):
         misfits = long
         hint = (
             "A spreadsheet may have split numbers such as `15,6` into two cells. "
@@ -68,8 +70,15 @@ def is_torn_ending(lines: Lines, rows: slice) -> bool:
     """Whether a last line without line end stops inside its last cell: `2` after many a `20`."""
     first = max(rows.start, rows.stop - _COMPARED_ENDINGS)
     *earlier, last = (lines.row(index)[-1] for index in range(first, rows.stop))
-    return (
-        len(earlier) >= 3
-        and earlier[-1].startswith(last)
-        and all(len(cell) > len(last) for cell in earlier)
-    )
+    if len(earlier) < 3:
+        return False
+    places = set(map(_decimal_places, earlier))
+    is_fixed = len(earlier) >= 10 and len(places) == 1
+    if is_fixed and last[-1:] in tuple("0123456789.,") and _decimal_places(last) < min(places):
+        return True
+    return earlier[-1].startswith(last) and all(len(cell) > len(last) for cell in earlier)
+
+
+def _decimal_places(cell: str) -> int:
+    match = re.fullmatch(r"-?\d*[.,](\d+)", cell)
+    return len(match[1]) if match else 0

@@ -24,6 +24,10 @@ _DEGREE_SIGNS = (
     (re.compile(rb"[\[( ;,\t]\xf8[CF]\b"), "cp850"),
     (re.compile(rb"[\[( ;,\t]\xa1[CF]\b"), "mac-roman"),
 )
+# A run of bytes that are not ASCII and not all umlauts, or an East Asian degree sign.
+_FOREIGN = re.compile(
+    rb"[^\0-\x7f\xc4\xd6\xdc\xdf\xe4\xf6\xfc][\x80-\xff]{3}|(?:\xa1[\xe3\xc6]|\x81\x8b)C"
+)
 _WINDOWS = "windows-1252"
 _USUAL_HEADER_BYTES = 4096
 _FALL_BACK = "diag-windows-1252"
@@ -50,6 +54,13 @@ def detect_encoding(head: bytes) -> str:
         start = head[:4096]
         return next((name for sign, name in _DEGREE_SIGNS if sign.search(start)), _WINDOWS)
     return "utf-8"
+
+
+def looks_foreign(head: bytes, encoding: str) -> bool:
+    """Whether names are rather in a Cyrillic, Greek or East Asian code page."""
+    # Garbled lines look much the same, but have control characters.
+    lines = head[:_USUAL_HEADER_BYTES].split(b"\n")[:10] if encoding == _WINDOWS else []
+    return any(_FOREIGN.search(line) and not re.search(rb"[\0-\x08]", line) for line in lines)
 
 
 def to_utf8(content: bytes, encoding: str) -> bytes:

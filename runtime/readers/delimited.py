@@ -34,6 +34,15 @@ class DelimitedReader:
         self._last: _Dialect | None = None
 
     def read(self, file: str, content: bytes, encoding: str) -> Contents:
+        if (nul := content.find(b"\0")) >= 0:
+            nul_line = content.count(b"\n", 0, nul) + 1
+            # Inside a header, NUL bytes do not stand between two lines.
+            if (
+                (row := re.search(rb'\n\0*"?\d', content))
+                and nul < row.start()
+                and not content[:1].isdigit()
+            ):
+                content = content[: row.start()].replace(b"\0", b"") + content[row.start() :]
         lines = split_lines(content, self._last.separator) if self._last else None
         if lines is None or not self._repeats_last(lines):
             self._last = self._sniff(file, content)
@@ -45,9 +54,8 @@ class DelimitedReader:
         self._tables.add(contents, file, lines, self._last.header, unfinished)
         if separator == ",":
             contents.tables = [_with_decimal_point(table) for table in contents.tables]
-        if b"\0" in content:
-            line = content.count(b"\n", 0, content.index(b"\0")) + 1
-            contents.notes.add(file, line, "Skipped NUL bytes, as a power cut leaves them.")
+        if nul >= 0:
+            contents.notes.add(file, nul_line, "Skipped NUL bytes, as a power cut leaves them.")
         layout = contents.tables[0].layout if contents.tables else self._last.header.layout
         traits = ["SOLVIS log" if layout.solvis else "text", encoding]
         traits.append(_SEPARATORS.get(separator, f"separated by {separator}"))
@@ -65,8 +73,8 @@ class DelimitedReader:
         )
 
     def _sniff(self, file: str, content: bytes) -> _Dialect:
-        head = _head(file, content)
-        refusal = None
+        head, overlong = _head(content)
+        refusal = NotALogError(limits.LONG_LINE) if overlong else None
         for separator in self._separators(head):
             lines = split_lines(head, separator)
             try:
@@ -85,7 +93,8 @@ class DelimitedReader:
             return [self._options.separator]
         if declared := re.match(rb'"?sep=([\t;|,])', head):
             return [declared[1].decode()]
-        rows = [row for row in head.split(b"\n")[: SNIFFED_ROWS[1]] if re.search(rb"\d", row)]
+        rows = head.strip(b"\n").split(b"\n")[: SNIFFED_ROWS[1]]
+        rows = [row for row in rows if re.search(rb"\d", row)] or rows
         rows = [re.sub(rb'"[^"]*"', b"", row) for row in rows[len(rows) // 2 :]]
         shares = {mark: sum(mark.encode() in row for row in rows) for mark in _SEPARATORS}
         marks = [mark for mark in _SEPARATORS if mark != " " and shares[mark]]
@@ -95,15 +104,19 @@ class DelimitedReader:
         return [*usual, *(mark for mark in marks if mark not in usual), *" " * spaced]
 
 
-def _head(file: str, content: bytes) -> bytes:
-    """Whole lines, enough to hold a header and some rows even of a very wide table."""
+def _head(content: bytes) -> tuple[bytes, bool]:
+    """Whole lines, enough to hold a header and some rows even of a very wide table.
+
+    Also says whether they stop before a line that is over the limit.
+    """
     end = 0
     for line in range(1, SNIFFED_ROWS[1] * 3):
         start, end = end, content.find(b"\n", end) + 1 or len(content)
-        limits.check_line(file, line, end - start - content.count(b"\0", start, end))
+        if end - start - content.count(b"\0", start, end) > limits.LINE_BYTES:
+            return content[:start], True
         if end == len(content) or (end > _SNIFFED_BYTES and line > SNIFFED_ROWS[0]):
             break
-    return content[:end]
+    return content[:end], False
 
 
 def _is_prose(lines: Lines, header: Header) -> bool:

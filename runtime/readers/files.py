@@ -5,6 +5,7 @@ from __future__ import annotations
 import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -70,7 +71,21 @@ def is_workbook(file: SourceFile) -> bool:
         if "mimetype" in names:
             with archive.open("mimetype") as kind:
                 return b"spreadsheet" in kind.read(100)
+        for name in names:
+            if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+                limits.check_sheet(file.name, _spanned_cells(archive.read(name)))
         return any(name.startswith("xl/") for name in names)
+
+
+def _spanned_cells(sheet: bytes) -> int:
+    """The spreadsheet library makes room for every cell up to the furthest, or aborts."""
+    last_row = re.match(
+        rb'<row [^>]*?\br="(\d{1,9})"', sheet[max(0, sheet.rfind(b"<row ")) :][:200]
+    )
+    columns = 26
+    for letters in set(re.findall(rb'<c r="([A-Z]{2,3})', sheet)):
+        columns = max(columns, sum((letter - 64) * 26**n for n, letter in enumerate(letters[::-1])))
+    return columns * (int(last_row[1]) if last_row else 0)
 
 
 class _Walk:

@@ -7,14 +7,14 @@ from collections.abc import Callable
 from functools import cached_property
 
 from diag.runtime.readers.columnar import ARROW_FILE, ARROW_STREAM, PARQUET, read_columnar
-from diag.runtime.readers.decoding import detect_encoding, to_utf8
+from diag.runtime.readers.decoding import detect_encoding, looks_foreign, to_utf8
 from diag.runtime.readers.files import SourceFile, is_workbook
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.tables import Contents, NotALogError
 
 _HEAD_BYTES = 2**14
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
-_JSON = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
+_JSON = re.compile(rb'\s*(?:(?://|```).*\n\s*)?(?:\{\s*["}]|\[\s*[\[{\]])')
 _JSON_LINE = re.compile(rb'\n\0*\{"[^\n]*\}\s*\n')
 _CONTROL = bytes([*range(1, 9), *range(14, 26), *range(28, 32)])
 
@@ -49,7 +49,11 @@ class FileReader:
             from diag.runtime.readers.json_logs import read_json
 
             return read_json(file.name, content, self._options)
-        return self._read_delimited(file.name, content, encoding)
+        contents = self._read_delimited(file.name, content, encoding)
+        if self._options.encoding is None and looks_foreign(head, encoding):
+            message = f"Read as {encoding}, which looks wrong. Set `encoding` under `[log]`."
+            contents.notes.add(file.name, None, message)
+        return contents
 
     @cached_property
     def _read_delimited(self) -> Callable[[str, bytes, str], Contents]:

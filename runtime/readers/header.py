@@ -63,8 +63,11 @@ def find_header(
     width = sorted(map(filled_width, sample))[len(sample) // 2]
     block = _header_block(rows, above, width, names_row)
     titles = _titles([rows[index] for index in above if index not in block])
+    limits.check_columns(
+        file, max(filled_width(row) for row in (sample[0], *(rows[i] for i in block)))
+    )
     fields, solvis = _fields(file, [rows[index] for index in block], sample, position)
-    limits.check_columns(file, len(fields))
+
     if len(sample) * 2 < len(rows) - first_row and len(sample) < 10:
         raise NotALogError(NO_TIME)
     if not block and not all(
@@ -164,6 +167,16 @@ def _is_units(row: Row) -> bool:
     return units * 2 >= len(cells) and (units > 0 or any(c in ("-", "[]", "[-]") for c in row))
 
 
+def _units_row(rows: Sequence[Row], position: int) -> Row:
+    """Names can look like units: `time;h` below a title, or `W;V;A`."""
+    timed = [row for row in rows if TIME_NAME.search(_cell(row, position))]
+    for row in [*rows[1:], *rows[:1]] if len(rows) > 1 else ():
+        clearly = any(re.search(r"[°%#\[]", cell) for cell in row)
+        if _is_units(row) and (clearly or (row is not rows[0] and timed != [row])):
+            return row
+    return ()
+
+
 def _titles(rows: Sequence[Row]) -> dict[str, str]:
     matches = (_TITLE.fullmatch(tidy(" ".join(row))) for row in rows)
     return {match[1]: match[2] for match in matches if match}
@@ -175,7 +188,7 @@ def _fields(
     """The columns, and whether their units are written the SOLVIS way."""
     divisors = next((row for row in block if _is_divisors(row)), ())
     named = [row for row in block if row is not divisors]
-    units = next((row for row in named[1:] if _is_units(row)), ())
+    units = _units_row(named, position)
     named = [row for row in named if row is not units]
     width = max(position + 1, *map(filled_width, named or sample))
     headings, scales, solvis = [], [], False

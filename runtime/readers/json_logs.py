@@ -16,7 +16,7 @@ from diag.runtime.readers import limits
 from diag.runtime.readers.columnar import typed_table
 from diag.runtime.readers.headings import unit_spelling
 from diag.runtime.readers.json_shapes import Found, Record, find_rows, flatten
-from diag.runtime.readers.notes import Notes, Origin
+from diag.runtime.readers.notes import Notes, Origin, counted
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.stamps import is_text_stamp
 from diag.runtime.readers.tables import Contents, Field, NotALogError, Rows, Table
@@ -24,11 +24,17 @@ from diag.runtime.readers.time_columns import NO_TIME, TIME_NAME
 
 _HAS_STAMP = re.compile(r"\d:\d\d|\d{4}-\d\d-\d\d|\b1\d{9}")
 _SOLVIS_CHANNELS = frozenset(f"s{number}" for number in range(1, 19))
+# JSON can spell half a character, which Arrow cannot hold. The group is what may stay.
+_HALF_CHARACTER = re.compile(r"(\\\\|\\ud[89ab]..\\ud[c-f]..)|\\ud[89a-f]..", re.I)
 _NO_READING = "unavailable"
 
 
 def read_json(file: str, content: bytes, options: ReadOptions) -> Contents:
-    text = content.decode(errors="replace").strip("\0")
+    if options.absent_keys is None and (frame := _even_lines(content)) is not None:
+        table = _checked_table(file, frame, options)
+        return Contents("JSON Lines", [replace(table, lines=np.arange(1, len(frame) + 1))])
+    text = _HALF_CHARACTER.sub(lambda match: match[1] or "?", content.decode(errors="replace"))
+    text = text.strip("\0")
     contents = Contents("JSON", [])
     lines = None
     try:
@@ -50,8 +56,26 @@ def read_json(file: str, content: bytes, options: ReadOptions) -> Contents:
             reason = str(error)
     if not contents.tables:
         raise NotALogError(reason)
+    if skipped := len(found) - len(contents.tables):
+        contents.notes.add(file, None, f"Skipped {counted(skipped, 'list')} without readings.")
     limits.check_columns(file, len(contents.tables))
     return contents
+
+
+def _even_lines(content: bytes) -> pl.DataFrame | None:
+    """The quick way, for flat records that all have the same keys, one on every line."""
+    lines = content.count(b"\n") + (not content.endswith(b"\n"))
+    first = content[: content.find(b"\n")]
+    keys = first.count(b'":')
+    is_even = content.count(b"{") == lines and content.count(b'":') == lines * keys
+    if lines < 2 or not is_even or len(first) > limits.LINE_BYTES or b"\\ud" in content:
+        return None
+    try:
+        frame = pl.read_ndjson(content, infer_schema_length=None)
+    except pl.exceptions.PolarsError:
+        return None
+    is_flat = not any(dtype.is_nested() for dtype in frame.dtypes)
+    return frame if is_flat and frame.shape == (lines, keys) else None
 
 
 def _read_lines(file: str, text: str, error: Exception, notes: Notes) -> tuple[list[Record], Rows]:
@@ -94,13 +118,8 @@ def _table(
     limits.check_columns(file, len(keys))
     limits.check_cells(file, len(keys) * len(records))
     columns = {key: _column([record.get(key) for record in records]) for key in keys}
-    table = typed_table(file, pl.DataFrame(columns).lazy(), options)
+    table = _checked_table(file, pl.DataFrame(columns), options)
     layout = table.layout
-    if not (options.time_columns or TIME_NAME.search(keys[int(layout.time[0])])):
-        # A list of periods, or settings with a date, rather than readings.
-        stamps = sum(isinstance(cell, str) and is_text_stamp(cell) for cell in records[0].values())
-        if stamps > len(layout.time) or len(records) < 2:
-            raise NotALogError("it lists periods or settings, not readings")
     keeps = options.absent_keys == "keep"
     if options.absent_keys is None and not (found.regular or layout.long):
         keeps = _has_changed_keys_only(records, keys)
@@ -117,11 +136,21 @@ def _table(
             cells = [record.get(key, "") for record in records]
             if None in cells:
                 columns[key] = _column([_NO_READING if c is None else c for c in cells])
-        table = typed_table(file, pl.DataFrame(columns).lazy(), options)
+        table = _checked_table(file, pl.DataFrame(columns), options)
     fields = tuple(_with_unit(f, found.units.get(keys[int(f.key)])) for f in table.layout.fields)
-    solvis = len(_SOLVIS_CHANNELS & {field.heading.name.casefold() for field in fields}) >= 3
-    layout = replace(table.layout, fields=fields, keeps_values=keeps, solvis=solvis)
+    layout = replace(table.layout, fields=fields, keeps_values=keeps)
     return replace(table, layout=layout, lines=lines)
+
+
+def _checked_table(file: str, frame: pl.DataFrame, options: ReadOptions) -> Table:
+    table = typed_table(file, frame.lazy(), options)
+    layout = table.layout
+    if not (options.time_columns or TIME_NAME.search(frame.columns[int(layout.time[0])])):
+        stamps = sum(isinstance(cell, str) and is_text_stamp(cell) for cell in frame.row(0))
+        if stamps > len(layout.time) or len(frame) < 2:
+            raise NotALogError("it lists periods or settings, not readings")
+    channels = _SOLVIS_CHANNELS & {field.heading.name.casefold() for field in layout.fields}
+    return replace(table, layout=replace(layout, solvis=len(channels) >= 3))
 
 
 def _with_unit(field: Field, unit: str | None) -> Field:
@@ -139,9 +168,6 @@ def _column(cells: list[Any]) -> pl.Series:
 
 
 def _text(cell: object) -> str | None:
-    if isinstance(cell, str):
-        # JSON can spell half a character, which Arrow cannot hold.
-        return cell if cell.isascii() else cell.encode(errors="replace").decode()
     if isinstance(cell, float):
         # The exponent keeps 1.234 from being taken for thousands among decimal commas.
         text = repr(cell)

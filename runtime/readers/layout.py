@@ -100,9 +100,10 @@ def _lists_messages(
         return False
     wordy = [field for field in fields if _is_wordy(cells[field.key], options)]
     others = [field for field in fields if field not in wordy]
-    codes = "code|nr|nummer|number|no|id|index|anzahl|count|status|quitt|ack|column"
+    codes = r"code|nummer|number|index|anzahl|count|status|quitt|column|\b(?:nr|no|id|ack)\b"
     return any(_MESSAGE_NAME.search(field.heading.name) for field in wordy) and all(
-        re.search(codes, field.heading.name, re.I) or _MESSAGE_NAME.search(field.heading.name)
+        (re.search(codes, field.heading.name, re.I) or _MESSAGE_NAME.search(field.heading.name))
+        and decimal_mark(cells[field.key]) is None
         for field in others
     )
 

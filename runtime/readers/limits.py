@@ -5,6 +5,7 @@ from __future__ import annotations
 from diag.dsl.errors import error_in
 
 LINE_BYTES = 2**20
+LONG_LINE = f"it has a line longer than the limit of {LINE_BYTES >> 20} MiB"
 COLUMNS = 5_000
 FILE_BYTES = 2 * 2**30
 """Of one text, JSON or spreadsheet file, unpacked."""
@@ -12,8 +13,15 @@ ARCHIVE_BYTES = 4 * 2**30
 """Of everything that one run unpacks."""
 FILES = 100_000
 ARCHIVE_DEPTH = 3
+SHEET_CELLS = 100_000_000
 CELLS = 1_000_000_000
 """Rows times columns held in memory."""
+
+
+def check_sheet(file: str, cells: int) -> None:
+    if cells > SHEET_CELLS:
+        message = f"A sheet spans {cells:,} cells; the limit is {SHEET_CELLS:,}."
+        raise error_in(file, message, "Delete stray cells far below or beside the table.")
 
 
 def check_columns(file: str, count: int) -> None:

@@ -16,18 +16,18 @@ from diag.runtime.readers.tables import Field, Table
 _DATES = re.compile(r"(?:19|20)\d\d(?:[-_.]?\d\d){0,5}|\d\d\.\d\d\.\d{2,4}| ?\(\d+\)|_to_")
 
 
-def name_lone_values(tables: Sequence[Table]) -> list[Table]:
-    """Where several files each have just a `value`, their names say which signal it is."""
-    signals = {table: _signal_in_path(table.file) for table in tables if _has_lone_value(table)}
-    if len(set(signals.values())) < 2:
-        return list(tables)
-    return [_renamed(table, signals[table]) if table in signals else table for table in tables]
-
-
-def _has_lone_value(table: Table) -> bool:
-    fields = table.layout.fields
-    nameless = (*VALUE_NAMES, "column 2", "column 3")
-    return len(fields) == 1 and fields[0].heading.name.casefold() in nameless
+def name_lone_value(table: Table) -> Table:
+    """A file that has just a `value` says by its name which signal that is."""
+    layout = table.layout
+    if layout.stored or len(layout.fields) != 1:
+        return table
+    (field,) = layout.fields
+    if field.heading.name.casefold() not in (*VALUE_NAMES, "column 2", "column 3"):
+        return table
+    heading = parse_heading(_signal_in_path(table.file))
+    heading = replace(heading, unit=field.heading.unit or heading.unit)
+    heading = with_aliases(heading, field.heading.name, *field.heading.aliases)
+    return replace(table, layout=replace(layout, fields=(replace(field, heading=heading),)))
 
 
 def _signal_in_path(file: str) -> str:
@@ -37,17 +37,10 @@ def _signal_in_path(file: str) -> str:
         if value and key.casefold() in ENTITY_NAMES:
             return unquote(value)
     stem = _DATES.sub("", re.sub(r"(?:\.[A-Za-z]\w{0,7}){1,2}$", "", name)).strip(" _-.")
-    if re.fullmatch(r"|\d+|part[-_.].*|data(?:_\d+)?", stem):
+    if re.fullmatch(r"|\d+|table(?: \d+)?|part[-_.].*|data(?:_\d+)?", stem):
         named = [folder for folder in folders if "=" not in folder and not folder.isdigit()]
         return named[-1] if named else "value"
     return stem
-
-
-def _renamed(table: Table, name: str) -> Table:
-    (field,) = table.layout.fields
-    heading = parse_heading(name)
-    field = replace(field, heading=replace(heading, unit=field.heading.unit or heading.unit))
-    return replace(table, layout=replace(table.layout, fields=(field,)))
 
 
 def unify(groups: Sequence[Sequence[Field]]) -> tuple[list[Heading], list[dict[str, Field]]]:

@@ -18,7 +18,7 @@ from diag.runtime.readers.columnar import read_in_memory
 from diag.runtime.readers.combining import Combined, Conflict, combine
 from diag.runtime.readers.files import STORE_MANIFEST, SourceFile, find_files
 from diag.runtime.readers.formats import FileReader
-from diag.runtime.readers.naming import name_lone_values, unify
+from diag.runtime.readers.naming import name_lone_value, unify
 from diag.runtime.readers.notes import Notes, counted, quoted
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.reading import read_pieces, settle
@@ -50,7 +50,7 @@ class OpenLogs:
         self.titles = {key: text for each in by_age for key, text in each.titles.items()}
         """The `key: value` lines above the headers; that of the latest file wins."""
         self._options = options
-        tables = name_lone_values([table for each in contents for table in each.tables])
+        tables = [name_lone_value(table) for each in contents for table in each.tables]
         self._batches = form_batches(tables)
         headings, self._fields = unify([batch.fields for batch in self._batches])
         self.headings: list[Heading] = headings

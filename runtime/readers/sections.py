@@ -56,7 +56,6 @@ class TextTables:
                 self._add_table(contents, file, lines, own, slice(first, end), last)
 
     def first_header(self, file: str, lines: Lines) -> Header:
-        limits.check_columns(file, int(lines.filled.max(initial=0)))
         names_row = None
         if self._options.header_line:
             names_row = int(np.searchsorted(lines.numbers, self._options.header_line))

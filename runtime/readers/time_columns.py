@@ -78,7 +78,14 @@ def stamp_position(
         if rank and count * 2 >= max(hits.values()):
             ranked.append((rank, -position))
     if not ranked:
-        raise NotALogError(NO_TIME)
+        last_rows = rows[-2:] if len(rows) < 10 else ()
+        ends_in_header = any(
+            len(row) > 1 and any(map(TIME_NAME.fullmatch, row)) for row in last_rows
+        )
+        has_numbers = bool(rows) and any(cell[:1].isdigit() for cell in rows[-1])
+        raise NotALogError(
+            "it has no rows below its header" if ends_in_header and not has_numbers else NO_TIME
+        )
     return -max(ranked)[1]
 
 
@@ -87,14 +94,15 @@ def _rank(names: Sequence[str], cells: Sequence[str], position: int, options: Re
     if any(parse_heading(name).name in options.time_columns for name in names) or any(
         name in options.time_columns for name in names
     ):
-        return 9
+        return 10
     named = any(TIME_NAME.search(name) for name in names)
     if options.time_format:
         return 2 + named
     kinds = [kind for kind in map(_kind, cells) if kind]
     kind = max(kinds, key=kinds.count, default=None)
     if kind == "text":
-        return 4 + named + (len(set(cells)) > 1 or any(":" in cell for cell in cells) or named)
+        named_last = bool(names) and TIME_NAME.search(names[-1]) is not None
+        return 4 + 2 * named + 2 * named_last + (len(set(cells)) > 1)
     if kind and named:
         return 3
     rising = len(cells) > 1 and list(cells) == sorted(set(cells))

@@ -169,7 +169,8 @@ def _ran_through(local: Times, change: int, before: int, after: int) -> bool | N
         return bool(passes > 0.5)
     if passes > 1.5 or steps.min() < -HOUR // 4:
         return False
-    return True if passes > 0.8 else None
+    is_even = (np.abs(steps - step) * 5 <= step).mean() > 0.9
+    return True if passes > 0.8 and is_even else None
 
 
 def _clock_of_offsets(stamps: Sequence[Written], stored: Clock | None) -> Clock | None:

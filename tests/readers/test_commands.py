@@ -46,6 +46,11 @@ def test_inspect_as_json_with_a_plant_file(log, file, capsys):
     assert (found["columns"][0]["max"], found["problems"][0]["line"]) == (61, 6)
 
 
+def test_inspect_suggests_changes_only(file, capsys):
+    inspect.command([file(table("time;a", minutes(4), [1, "", "", ""]))])
+    assert "`changes_only = true`" in capsys.readouterr().out
+
+
 def test_import(log, file, tmp_path, capsys):
     store = tmp_path / "store"
     other = file("Zeit;Tank [°C]\n2024-01-15 00:00;21\n", "other.csv")

@@ -45,12 +45,26 @@ def test_a_damaged_line_is_dropped_and_named(file, number, line):
     assert values(log)["a"] == [value for value in range(12) if value != number - 2]
 
 
+def test_a_last_number_that_has_lost_its_decimals_is_dropped(file):
+    content = table("time;a", minutes(12), [19.8] * 11 + [20.1])
+    assert dropped(read(file(content[:-4]))) == [13]
+    assert dropped(read(file(content[:-1]))) == []
+
+
 def test_rows_beside_nul_bytes_are_kept(file):
     content = with_line(5, "\0" * 2_000_000 + LINES[4]) + "\0" * 512
     log = read(file(content))
     assert (log.rows, dropped(log), log.problems[0].line) == (12, [], 5)
     log = read(file(with_line(5, "2024-01-15 00:02;2;1\0\0\0" + LINES[4])))
     assert (values(log)["b"], dropped(log)) == (list(range(100, 112)), [5])
+
+
+def test_nul_bytes_inside_the_header(file):
+    assert values(read(file(SOUND.replace(";a;", ";a\0;"))))["b"] == list(range(100, 112))
+
+
+def test_a_header_without_rows_says_so(file):
+    assert "it has no rows below its header" in refusal(file(LINES[0]))
 
 
 def test_a_lost_cell_before_a_trailing_separator(file):
@@ -92,6 +106,8 @@ SIDE_FILES = {
     "settings.json": '{"slope": 1.2, "days": [1, 2]}',
     "truth.json": '{"start": "2024-01-15T00:00", "seed": 3, "causes": []}',
     "photo.png": b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)) * 4,
+    "report.html": "<p>" + "1," * 2**20,
+    "chart.svg": "<path d='" + "1," * 6000,
     "empty.csv": "",
     "header.csv": "time;a;b\n",
 }

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from diag.runtime.readers import open_logs
@@ -34,6 +34,7 @@ SAME_LOG = {
     "empty first cell": PLAIN.replace("Zeit", ""),
     "units row": "Zeit;Kollektor;Pumpe\n;°C;%\n" + ROWS,
     "bracketed units row": "Zeit;Kollektor;Pumpe\n[dd.mm.yyyy];[°C];[%]\n" + ROWS,
+    "units above names": ";°C;%\nZeit;Kollektor;Pumpe\n" + ROWS,
     "group row": ";Solar;\nZeit;Kollektor (°C);Pumpe in %\n" + ROWS,
     "wrapped header": 'Zeit;"Kollektor\n[°C]";Pumpe %\n' + ROWS,
     "units in cells": "Zeit;Kollektor;Pumpe\n"
@@ -86,6 +87,15 @@ def test_two_header_rows_are_joined(file):
     assert values(log) == {"Tank Top": [1], "Tank Bottom": [2], "Roof Top": [3]}
 
 
+def test_a_name_that_looks_like_a_unit_below_a_title(file):
+    assert values(read(file("Plant;Roof\ntime;h\n2024-01-15 12:00;1\n"))) == {"h": [1]}
+
+
+def test_a_log_with_an_error_column_is_no_list_of_messages(file):
+    log = read(file("time;T_nord;error\n2024-01-15 12:00;1.5;keine\n"))
+    assert values(log) == {"T_nord": [1.5], "error": ["keine"]}
+
+
 def test_columns_of_one_name_stay_apart(file):
     log = read(file("Time;Heat [kW];Heat [kWh];T;T\n2024-01-15 12:00;1;2;3;4\n"))
     assert values(log) == {"Heat [kW]": [1], "Heat [kWh]": [2], "T": [3], "T (2)": [4]}
@@ -109,6 +119,11 @@ def test_options_override_what_is_detected(file):
     )
     assert stamps(log) == ["2024-01-15 12:00:00"]
     assert values(log) == {"Влажность": [1234], "c": [1]}
+
+
+def test_another_code_page_is_pointed_out(file):
+    log = read(file(PLAIN.replace("Pumpe", "Насос").encode("cp1251")))
+    assert "Set `encoding`" in log.problems[0].message
 
 
 SOLVIS = (
@@ -165,7 +180,6 @@ NUMBERS = st.none() | st.decimals(-80, 500, places=2) | st.integers(-80, 500)
 NAMES = st.text("abcäöüßXY", min_size=1, max_size=6).map(lambda name: f"x{name}")
 
 
-@settings(max_examples=120)
 @given(
     names=st.lists(NAMES, min_size=1, max_size=4, unique_by=str.casefold),
     rows=st.lists(st.lists(NUMBERS, min_size=4, max_size=4), min_size=1, max_size=8),

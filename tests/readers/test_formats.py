@@ -49,6 +49,12 @@ def json_lines(records):
     return "".join(json.dumps(record) + "\n" for record in records)
 
 
+def test_json_lines_whose_types_change(file):
+    cells = [1] * 150 + [1.234, "Err", True]
+    records = ({"time": 1705320000 + 60 * n, "a": cell} for n, cell in enumerate(cells))
+    assert values(read(file(json_lines(records))))["a"][-4:] == [1, 1.234, None, 1]
+
+
 def test_json_lines_with_a_torn_line(file):
     log = read(file(json_lines(RECORDS) + '{"time": "2024-01-15 12:02:00", "a": 2'))
     assert (values(log), dropped(log)) == (VALUES, [3])
@@ -75,6 +81,11 @@ def test_broken_json_is_refused_with_its_place(file):
     assert "log.csv:9: error: This is not valid JSON" in refusal(file(cut))
     uneven = json.dumps({"time": T, "a": [1]})
     assert "`a` has 1 value, but there are 2 stamps" in refusal(file(uneven))
+
+
+def test_half_a_character_in_json(file):
+    log = read(file(json.dumps([{"time": T[0], "a\ud800": "x\U0001f525\udc00"}])))
+    assert values(log) == {"a?": ["x\U0001f525?"]}
 
 
 def test_portal_and_card_merge(file):
@@ -121,6 +132,14 @@ def test_spreadsheet_numbers_stay_exact_beside_text(tmp_path):
     rows = [[datetime(2024, 1, 15, 12, n), cell] for n, cell in enumerate(cells)]
     log = read(workbook(tmp_path / "log.xlsx", {"Data": [["time", "a"], *rows]}))
     assert values(log)["a"] == [1.234, 20.5, 7.35835512073905e-07, 987, 1234.5]
+
+
+def test_a_stray_cell_in_the_far_corner_is_refused(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "log.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write("A1", "time")
+        sheet.write("XFD1048576", 1)
+    assert "A sheet spans 17,179,869,184 cells" in refusal(tmp_path / "log.xlsx")
 
 
 def test_every_sheet_with_a_log_is_read(tmp_path):

@@ -108,6 +108,14 @@ def test_a_long_table_with_units(file):
     assert (units(log), log.end) == ({"tank": "°C", "power": "kW"}, None)
 
 
+def test_influx_export_with_its_query_period(file):
+    content = (
+        "#datatype,dateTime:RFC3339,dateTime:RFC3339,double,string\n,_start,_time,_value,_field\n"
+    )
+    content += "".join(f",2024-01-01T00:00Z,2024-01-15T12:0{n}Z,{n},a\n" for n in range(2))
+    assert values(read(file(content))) == {"a": [0, 1]}
+
+
 def test_a_long_table_with_any_names(file):
     path = file(table("time;was;wieviel", sorted(minutes(2) * 2), "abab", [1, 2, 3, 4]))
     assert values(read(path)) == {"a": [1, 3], "b": [2, 4]}

@@ -68,6 +68,12 @@ def test_importing_twice_changes_nothing(file, store):
     assert snapshot(store) == before
 
 
+def test_files_with_just_a_value_stay_apart(file, store):
+    for name, cell in (("tank.csv", 40), ("roof.csv", 90), ("tank.csv", 40)):
+        import_logs([file(table("time;value", minutes(1), [cell]), name)], store)
+    assert values(read(store)) == {"tank": [40], "roof": [90]}
+
+
 def test_stored_values_are_replaced_only_when_asked(file, store):
     import_logs([file(table("time;a", minutes(3), [1, 2, ""]), "old.csv")], store)
     new = file(table("time;a", minutes(4), ["", 20, 3, 4]), "new.csv")
