@@ -26,6 +26,8 @@ _HAS_STAMP = re.compile(r"\d:\d\d|\d{4}-\d\d-\d\d|\b1\d{9}")
 _SOLVIS_CHANNELS = frozenset(f"s{number}" for number in range(1, 19))
 # JSON can spell half a character, which Arrow cannot hold. The group is what may stay.
 _HALF_CHARACTER = re.compile(r"(\\\\|\\ud[89ab]..\\ud[c-f]..)|\\ud[89a-f]..", re.I)
+# Results get saved beside the logs, and list figures by day.
+_OWN_OUTPUT = ({"format", "faults", "metrics"}, {"format", "gaps", "columns"})
 _NO_READING = "unavailable"
 
 
@@ -43,6 +45,8 @@ def read_json(file: str, content: bytes, options: ReadOptions) -> Contents:
         records, lines = _read_lines(file, text, error, contents.notes)
         contents.format, found = "JSON Lines", [Found(records)]
     else:
+        if isinstance(document, dict) and any(document.keys() >= keys for keys in _OWN_OUTPUT):
+            raise NotALogError("it is a result of diag")
         found = list(find_rows(file, document))
         if isinstance(document, dict) and found:
             contents.titles = {k: v for k, v in document.items() if isinstance(v, str)}

@@ -108,6 +108,7 @@ SIDE_FILES = {
     "photo.png": b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)) * 4,
     "report.html": "<p>" + "1," * 2**20,
     "chart.svg": "<path d='" + "1," * 6000,
+    "result.json": '{"format": 1, "faults": {}, "metrics": {"a": {"2024-01-15": 2}}}',
     "empty.csv": "",
     "header.csv": "time;a;b\n",
 }
