@@ -1,0 +1,1 @@
+"""Private: proposes a plant file for a log."""
