@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 SHAPE ?= build/shape
 
-.PHONY: demo test lint types imports
+.PHONY: demo test lint types imports catalogue
 
 demo: .venv/.installed
 	$(BIN)/diag run examples/solar/log.parquet --plant examples/solar/plant.toml
@@ -21,6 +21,9 @@ types: .venv/.installed-dev
 imports: .venv/.installed-dev
 	$(BIN)/python tools/installed_shape.py $(SHAPE)
 	cd $(SHAPE) && $(BIN)/lint-imports --no-cache --config $(CURDIR)/pyproject.toml
+
+catalogue: .venv/.installed
+	$(BIN)/python tools/rule_catalogue.py docs/rules
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv

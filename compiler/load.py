@@ -70,10 +70,10 @@ class _Loader:
     def find(self, request: str | Path, base: Path, span: Span | None) -> list[Path]:
         """A bare word is a shipped ruleset first: a folder of logs may well be called `solar`."""
         if isinstance(request, str) and request in shipped_rulesets():
-            return _rules_in(shipped_folder() / request)
+            return rules_in(shipped_folder() / request)
         try:
             for path in (base / request, base / f"{request}.rules"):
-                found = _rules_in(path) if path.is_dir() else [path] if path.is_file() else []
+                found = rules_in(path) if path.is_dir() else [path] if path.is_file() else []
                 if found:
                     return found
             nearby = [path.name for path in (base / request).parent.glob("*.rules")]
@@ -137,5 +137,5 @@ class _Loader:
         self.loaded.complete = False
 
 
-def _rules_in(folder: Path) -> list[Path]:
+def rules_in(folder: Path) -> list[Path]:
     return sorted(path for path in folder.glob("*.rules") if not path.name.startswith("."))

@@ -149,10 +149,8 @@ class Examiner:
         if not episodes:
             return f"should {wanted}, but never holds", expected
         if start is not None and episodes.start[0] != start:
-            return (
-                f"should {wanted}, but first holds at {self.show_time(episodes.start[0], line.start)}",
-                expected,
-            )
+            actual = self.show_time(episodes.start[0], line.start)
+            return f"should {wanted}, but first holds at {actual}", expected
         if until is not None and episodes.end[0] != until:
             ends = (self.show_time(each, line.until) for each in (until, episodes.end[0]))
             return "should hold until {}, but holds until {}".format(*ends), expected

@@ -13,9 +13,14 @@ import typer
 COMMANDS = {
     "run": "run",
     "inspect": "inspect",
+    "init": "init",
     "import": "import_logs",
+    "new": "new",
     "check": "check",
     "test": "test",
+    "fmt": "fmt",
+    "rules": "rules",
+    "sweep": "sweep",
     "compile": "compile",
     "simulate": "simulate",
 }

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from diag.cli.options import End, Format, Lang, Language, Logs, MoreRules, PlantFile, Start
+from diag.cli.set_option import SetParams
 
 if TYPE_CHECKING:
     from diag.runtime.findings import Diagnosis
@@ -32,6 +33,7 @@ def command(
     logs: Logs,
     plant: PlantFile = None,
     rules: MoreRules = None,
+    set_params: SetParams = None,
     start: Start = None,
     end: End = None,
     output: Annotated[
@@ -48,9 +50,10 @@ def command(
     """Find the faults in a plant's logs."""
     from diag.runtime.diagnose import diagnose
     from diag.runtime.plant import load_plant
+    from diag.runtime.set_params import with_params
 
-    diagnosis = diagnose(logs, load_plant(plant), rules or [], start, end)
-    _warn(diagnosis)
+    diagnosis = diagnose(logs, with_params(load_plant(plant), set_params), rules or [], start, end)
+    warn(diagnosis)
     periods = [period.value for period in per or []]
     if output is Format.json:
         from diag._result import Result
@@ -64,7 +67,7 @@ def command(
         raise typer.Exit(1)
 
 
-def _warn(diagnosis: Diagnosis) -> None:
+def warn(diagnosis: Diagnosis) -> None:
     from diag.dsl.errors import Diagnostic
 
     problems = diagnosis.problems

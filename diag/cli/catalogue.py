@@ -1,0 +1,132 @@
+"""What rulesets declare, as the plain records from which `diag rules` makes each of its formats."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from diag.compiler.load import load
+from diag.compiler.pipeline import compile_rules
+from diag.compiler.program import Definition, Program, Verdict
+from diag.compiler.values import show_value
+from diag.dsl.declarations import Choices, RepeatSignals, Words
+from diag.dsl.errors import InputError, did_you_mean, error_in
+from diag.dsl.outline import Outline, flattened
+from diag.dsl.parse import parse_file
+from diag.dsl.read_text import source_of
+from diag.dsl.source import Source, Span
+
+RESULTS = ("fault", "check", "metric")
+INPUTS = ("signal", "param", "setting", "schedule")
+_STEPS = ("symptom", "condition", "feature", "let")
+_ANY = "_any_plant"
+_ANY_SIGNAL = re.compile(rf"{_ANY}[._]signal_\d+")
+
+Record = dict[str, Any]
+
+
+class Catalogue:
+    def __init__(self, requests: Sequence[str], language: str) -> None:
+        self._program, self._language = _compile_for_any_plant(requests), language
+        self._outlines: dict[Source, Outline] = {}
+        self._rules: dict[tuple[str, str], Definition] = {}
+        for rule in [*self._program.definitions.values(), *self._program.checks.values()]:
+            if rule.ruleset != _ANY and (rule.about_signal or _ANY).startswith(_ANY):
+                self._rules.setdefault((rule.stage, _general(rule.name)), rule)
+
+    def listed(self) -> list[Definition]:
+        """What a plant gives and gets, in the files that were asked for."""
+        return [
+            rule
+            for rule in self._rules.values()
+            if rule.stage in RESULTS + INPUTS and rule.span.source.name in self._program.requested
+        ]
+
+    def named(self, name: str) -> list[Definition]:
+        """The ruleset may be left out."""
+        known = {full: full.partition(".")[2] for _, full in self._rules}
+        found = [rule for (_, full), rule in self._rules.items() if name in (full, known[full])]
+        if not found:
+            hint = did_you_mean(name, [*known, *known.values(), *self._program.rulesets])
+            message = f"There is no rule, ruleset or rules file `{name}`."
+            raise error_in(None, message, hint or "`diag rules` lists the shipped rules.")
+        return found
+
+    def document(self, rules: Sequence[Definition]) -> Record:
+        rulesets = {
+            rule.ruleset: {"description": self._say(self._program.rulesets[rule.ruleset])}
+            for rule in rules
+        }
+        document: Record = {"format": 1, "rulesets": rulesets}
+        for rule in rules:
+            document.setdefault(f"{rule.stage}s", {})[_general(rule.name)] = self._record(rule)
+        return document
+
+    def inputs_of(self, rule: Definition) -> list[Definition]:
+        used = self._program.dependencies(rule)
+        return [each for each in used if each.stage in INPUTS and each.ruleset != _ANY]
+
+    def steps_of(self, rule: Definition) -> list[str]:
+        """The source of the rules between it and the signals, the nearest to the signals first."""
+        steps = [each for each in self._program.dependencies(rule) if each.stage in _STEPS]
+        steps.sort(key=lambda each: (_STEPS.index(each.stage), -each.span.start), reverse=True)
+        return list(dict.fromkeys(self._source(each.span) for each in steps))
+
+    def _say(self, words: Words) -> str:
+        return words.in_language(self._language)
+
+    def _source(self, name: Span) -> str:
+        if name.source not in self._outlines:
+            self._outlines[name.source] = Outline(parse_file(name.source)[0])
+        return self._outlines[name.source].text_of(name)
+
+    def _record(self, rule: Definition) -> Record:
+        record: Record = {"description": self._say(rule.words)}
+        if isinstance(rule, Verdict):
+            record |= {
+                "title": self._say(rule.title),
+                "severity": rule.severity,
+                "group": rule.group,
+                "causes": list(map(self._say, rule.causes)),
+                "actions": list(map(self._say, rule.actions)),
+                "unless": [_general(rival.name) for rival in rule.rivals],
+            }
+        else:
+            record["kind"] = rule.type.spelling()
+        if rule.stage == "param":
+            record |= {"default": " ".join(rule.formula.split()) or None, "assumed": rule.assumed}
+        if rule.stage in ("signal", "param"):
+            record["plausible"] = rule.plausible and [
+                show_value(bound, rule.type) for bound in rule.plausible
+            ]
+        if rule.stage not in INPUTS:
+            inputs = self.inputs_of(rule)
+            record |= {f"{stage}s": _names(inputs, stage) for stage in INPUTS}
+        source, line = rule.span.source, rule.span.source.locate(rule.span.start)[0]
+        return record | {"file": source.name, "line": line, "source": self._source(rule.span)}
+
+
+def _names(rules: Iterable[Definition], stage: str) -> list[str]:
+    return sorted(rule.name for rule in rules if rule.stage == stage)
+
+
+def _general(name: str) -> str:
+    return _ANY_SIGNAL.sub("{signal}", name)
+
+
+def _compile_for_any_plant(requests: Sequence[str]) -> Program:
+    """A rule for each signal is shown once, for a signal that stands for all of its kind."""
+    written = flattened(each for file in load(requests).files for each in file.declarations)
+    kinds = [
+        "one of " * isinstance(each.kind, Choices) + (each.kind.span.text if each.kind else "°C")
+        for each in written
+        if isinstance(each, RepeatSignals)
+    ]
+    signals = [
+        f'signal signal_{n} : {kind} en "{{signal}}"' for n, kind in enumerate(dict.fromkeys(kinds))
+    ]
+    try:
+        return compile_rules([*requests, source_of(_ANY, "\n".join([f"ruleset {_ANY}", *signals]))])
+    except InputError:
+        return compile_rules(requests)

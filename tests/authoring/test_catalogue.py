@@ -1,0 +1,86 @@
+"""`diag rules`, the catalogue in the manual, and `diag new`."""
+
+import pytest
+
+from diag.compiler.load import shipped_rulesets
+from tests.support import LOOP_RULES, ROOT, diag, table, write
+from tools.rule_catalogue import pages
+
+
+@pytest.fixture
+def rules(tmp_path):
+    return lambda more="": write(tmp_path / "loop.rules", LOOP_RULES + more)
+
+
+def test_the_catalogue_in_the_manual_is_current():
+    written = {page.name: page.read_text("utf-8") for page in (ROOT / "docs/rules").glob("*.md")}
+    assert written == pages(), "run `make catalogue`"
+
+
+def test_without_arguments_every_shipped_ruleset_is_listed():
+    assert sorted(diag("rules", "--format", "json").json["rulesets"]) == shipped_rulesets()
+    assert "solar.no_circulation" in diag("rules").out
+
+
+def test_a_shipped_rule_is_found_by_its_name():
+    assert "fault no_circulation" in diag("rules", "solar.no_circulation").out
+
+
+def test_json_gives_the_signals_and_params_of_each_rule(rules):
+    document = diag("rules", rules(), "--format", "json", "--lang", "de").json
+    dry, too_hot = document["faults"].values()
+    assert (dry["signals"], dry["params"]) == (["loop.flow", "loop.pump"], ["loop.least_flow"])
+    assert (dry["title"], too_hot["unless"]) == ("Die Pumpe läuft trocken", ["loop.dry"])
+    param = document["params"]["loop.max_temp"]
+    assert [param[key] for key in ("default", "assumed", "plausible")] == [
+        "90 °C",
+        True,
+        ["0 °C", "150 °C"],
+    ]
+
+
+def test_one_rule_is_shown_with_its_source_and_nothing_else(rules):
+    more = "for each n in 1, 2 {\n  # Why.\n  metric m_{n} = duration(running) * n  # How.\n}"
+    shown = diag("rules", rules(more), "m_2").out
+    assert shown.endswith(
+        "condition running = pump for 5 min\n\n"
+        "# Why.\nmetric m_{n} = duration(running) * n  # How.\n"
+    )
+    assert "loop.pump" in shown
+    assert "flow" not in shown
+
+
+def test_a_rule_for_each_signal_is_listed_once(rules):
+    more = 'for each s in signals : °C { metric top_{s} = max(s)  en "{s}, highest" }'
+    metrics = diag("rules", rules(more), "--format", "json").json["metrics"]
+    assert {name: m["description"] for name, m in metrics.items() if "top" in name} == {
+        "loop.top_{signal}": "{signal}, highest"
+    }
+
+
+def test_markdown_keeps_text_as_text(rules):
+    page = diag("rules", rules('metric m = max(temp) en "a|<b>*"'), "--format", "markdown").out
+    assert r"| `m` | °C | a\|\<b\>\* |" in page
+
+
+def test_a_misspelt_rule_gets_the_nearest(rules):
+    ran = diag("rules", rules(), "dryy")
+    assert (ran.status, "Did you mean `dry`?" in ran.err) == (2, True)
+
+
+def test_a_new_ruleset_is_clean_covered_and_runs(tmp_path):
+    assert diag("new", tmp_path / "my-house").status == 0
+    file = tmp_path / "my-house.rules"
+    for command in (["check"], ["test", "--coverage"], ["fmt", "--check"]):
+        ran = diag(*command, file)
+        assert (ran.status, ran.err) == (0, ""), ran.out
+    table(supply_temp=[60.0] * 60, pump=[1] * 60).write_csv(tmp_path / "log.csv")
+    found = diag("run", tmp_path / "log.csv", "--rules", file, "--format", "json").json
+    assert found["faults"]["my_house.supply_too_hot"]["status"] == "detected"
+
+
+@pytest.mark.parametrize("name", ["taken", "solar", "2nd", "fault", "a.b", "nowhere/x"])
+def test_new_refuses(tmp_path, name):
+    taken = write(tmp_path / "taken.rules", "mine")
+    assert diag("new", tmp_path / name).status == 2
+    assert (list(tmp_path.iterdir()), taken.read_text()) == ([taken], "mine")
