@@ -142,6 +142,7 @@ _PLAIN: dict[str, Callable[..., Hashable]] = {
     "interpolate": _interpolate,
     "list": lambda *members: members,
     "daily": _daily,
+    "closing": lambda schedule, length: schedules.closing(schedule, round(length / 60)),
     "inside": lambda a, b: _crisp(not a & ~b),
     "overlaps": lambda a, b: _crisp(a & b),
     "except": lambda a, b: a & ~b,

@@ -157,9 +157,9 @@ def _on_samples(
     return replace(called, node=made)
 
 
-def _daily(args: list[Typed], span: Span) -> Typed:
-    times = [require.fixed(value, "A schedule") for value in args]
-    return _typed("daily", (TIME_OF_DAY, TIME_OF_DAY), SCHEDULE, times, span)
+def _schedule(op: str, wanted: tuple[Type, ...], args: list[Typed], span: Span) -> Typed:
+    fixed = [require.fixed(value, "A schedule") for value in args]
+    return _typed(op, wanted, SCHEDULE, fixed, span)
 
 
 SUMMARIES = (
@@ -206,7 +206,8 @@ BUILTINS: dict[str, Builtin] = {
     "stopped": Builtin("p", partial(_edge, False)),
     "time_since": Builtin("p", _time_since),
     "latest": Builtin("x while p", _latest),
-    "daily": Builtin("from, until", _daily),
+    "daily": Builtin("from, until", partial(_schedule, "daily", (TIME_OF_DAY, TIME_OF_DAY))),
+    "closing": Builtin("schedule, span", partial(_schedule, "closing", (SCHEDULE, number("min")))),
     "active": Builtin("schedule", partial(_on_samples, "active", (SCHEDULE,), TRUTH)),
     **{
         op: Builtin(arguments, partial(_on_samples, op, wanted, result))

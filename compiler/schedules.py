@@ -29,6 +29,17 @@ def daily(start: int, stop: int) -> int:
     return schedule
 
 
+def closing(schedule: int, minutes: int) -> int:
+    """The last minutes of each day's last window."""
+    ends = 0
+    for day in range(7):
+        today = schedule >> (day * MINUTES_A_DAY) & ((1 << MINUTES_A_DAY) - 1)
+        stop = today.bit_length()
+        start = (~today & ((1 << stop) - 1)).bit_length()
+        ends |= window(day, min(max(start, stop - minutes), stop), stop)
+    return ends
+
+
 def parse_schedule(text: str, span: Span) -> int:
     """Reads `mon-fri 06:00-08:00, 17:00-22:00; sat-sun 07:00-22:00`, or `never`."""
     schedule = 0
