@@ -73,7 +73,8 @@ class _Loader:
             return rules_in(shipped_folder() / request)
         try:
             for path in (base / request, base / f"{request}.rules"):
-                found = rules_in(path) if path.is_dir() else [path] if path.is_file() else []
+                is_file = path.is_file() or path in self._edited
+                found = rules_in(path) if path.is_dir() else [path] if is_file else []
                 if found:
                     return found
             nearby = [path.name for path in (base / request).parent.glob("*.rules")]

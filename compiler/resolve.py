@@ -15,7 +15,7 @@ _MEASURED = (*_FIXED, "signal", "let")
 _EVERYTHING = (*_MEASURED, "feature", "method", "condition", "symptom", "fault", "metric")
 
 # For each stage: what it may use, and what to do instead.
-_MAY_USE: dict[str, tuple[tuple[str, ...], str]] = {
+MAY_USE: dict[str, tuple[tuple[str, ...], str]] = {
     "value": ((), "Write the value itself."),
     "param": (("param",), "Use `let` for a value that comes from measurements."),
     "setting": (_FIXED, "A factory value can depend on params and settings only."),
@@ -124,7 +124,7 @@ class Symbols:
 
 
 def check_stage_order(user: str, used: Symbol, name: Name, in_run_of: bool) -> None:
-    allowed, hint = _MAY_USE["feature" if user == "method" else user]
+    allowed, hint = MAY_USE["feature" if user == "method" else user]
     if used.stage in allowed or (in_run_of and used.stage == "condition" and user != "fault"):
         return
     if user == used.stage == "fault":

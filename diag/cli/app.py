@@ -19,6 +19,7 @@ COMMANDS = {
     "check": "check",
     "test": "test",
     "fmt": "fmt",
+    "lsp": "lsp",
     "rules": "rules",
     "sweep": "sweep",
     "compile": "compile",

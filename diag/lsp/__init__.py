@@ -1,0 +1,1 @@
+"""Private: the language server behind `diag lsp`. Only `server` needs pygls."""
