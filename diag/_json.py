@@ -9,7 +9,15 @@ from typing import Any
 from diag._phrases import Phrases
 from diag.compiler.grain import CALENDAR_GRAINS
 from diag.compiler.program import Verdict
-from diag.runtime.findings import CheckResult, Diagnosis, FaultResult, MetricResult, Reason
+from diag.runtime.card_findings import ControllerReview, MessageReview
+from diag.runtime.findings import (
+    Category,
+    CheckResult,
+    Diagnosis,
+    FaultResult,
+    MetricResult,
+    Reason,
+)
 from diag.runtime.judge_faults import local_dates
 
 FORMAT = 1
@@ -60,6 +68,51 @@ class _Writer:
             "faults": {n: self._fault(fault) for n, fault in (detected | findings.faults).items()},
             "checks": {name: self._check(check) for name, check in findings.checks.items()},
             "metrics": {name: self._metric(metric) for name, metric in findings.metrics.items()},
+            "categories": {n: self._category(each) for n, each in findings.categories().items()},
+            "controller": diagnosis.controller and self._controller(diagnosis.controller),
+        }
+
+    def _category(self, category: Category) -> dict[str, Any]:
+        return {
+            "title": category.words.in_language(self._language),
+            "ok": category.count("ok"),
+            "changed": category.count("changed"),
+            "violated": category.count("violated"),
+            "skipped": category.count("skipped"),
+            "summary": Phrases(self._language).category(category),
+        }
+
+    def _controller(self, review: ControllerReview) -> dict[str, Any]:
+        return {
+            "name": review.name,
+            "titles": {key: text for key, (_, text) in review.titles.items()},
+            "overview": {
+                each.setting.name: {
+                    "title": each.setting.words.in_language(self._language),
+                    "value": each.value,
+                }
+                for each in review.overview
+            },
+            "not_fitted": {
+                "parts": list(review.absent_parts),
+                "channels": list(review.absent_channels),
+            },
+            "messages": review.messages and self._messages(review.messages),
+        }
+
+    def _messages(self, review: MessageReview) -> dict[str, Any]:
+        return {
+            "kinds": [
+                {
+                    "text": kind.text,
+                    "times": list(map(self._time, kind.times)),
+                    "recurring": kind.recurring,
+                    "cleared": kind.cleared,
+                }
+                for kind in review.kinds
+            ],
+            "restarts": list(map(self._time, review.restarts)),
+            "close_restarts": list(map(self._time, review.close_restarts)),
         }
 
     def _time(self, instant: int) -> str:

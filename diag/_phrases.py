@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from diag.runtime.findings import Reason
+from diag.runtime.findings import Category, Reason
 
 _GERMAN = {
     "critical": "kritisch",
@@ -37,6 +37,36 @@ _GERMAN = {
     "Settings": "Einstellungen",
     "{good} of {changes} changes acceptable": "{good} von {changes} Änderungen akzeptabel",
     "as delivered": "wie ausgeliefert",
+    "{good} of {total} checks passed": "{good} von {total} Prüfungen bestanden",
+    "{count} not checked": "{count} nicht geprüft",
+    "Overview": "Überblick",
+    "Controller": "Regler",
+    "Not on the card": "Nicht auf der Karte",
+    "Not fitted": "Nicht vorhanden",
+    "Messages": "Meldungen",
+    "The card has no table of messages.": "Die Karte enthält keine Meldungsliste.",
+    "None recurs or is left uncleared.": "Keine wiederholt sich oder steht noch an.",
+    "None recurs.": "Keine wiederholt sich.",
+    "recurring": "wiederholt",
+    "not cleared": "steht noch an",
+    "Restarts less than {time} apart": "Neustarts im Abstand von weniger als {time}",
+    "{count} times, {start} to {end}": "{count}-mal, {start} bis {end}",
+    "Lacking these values, which the plant file can give:": (
+        "Es fehlen diese Werte, die die Anlagendatei angeben kann:"
+    ),
+    "{count} rules are for parts or modes that this plant does not have.": (
+        "{count} Regeln gelten für Teile oder Betriebsarten, die diese Anlage nicht hat."
+    ),
+    "automatic": "Automatik",
+    "setback": "Absenkbetrieb",
+    "standby": "Standby",
+    "holiday": "Urlaub",
+    "manual": "Hand",
+    "curve": "Kurve",
+    "fixed": "Festwert",
+    "pulse": "Impuls",
+    "time": "Zeit",
+    "both": "beides",
     "violated": "verletzt",
     "changed": "geändert",
     "factory {value}": "ab Werk {value}",
@@ -129,6 +159,18 @@ class Phrases:
         if rest := sum(map(len, ranges[_MOST_DAY_RANGES:])):
             return f"{', '.join(said)} {self('and {count} more', count=rest)}"
         return ", ".join(said)
+
+    def category(self, category: Category) -> str:
+        """Such as `2 of 3 changes acceptable`."""
+        judged = [check for check in category.checks if check.status != "skipped"]
+        if not judged:
+            return ""
+        if not any(check.factory for check in judged):
+            good = category.count("ok")
+            return self("{good} of {total} checks passed", good=good, total=len(judged))
+        changes = category.count("changed", "violated")
+        verdict = "{good} of {changes} changes acceptable" if changes else "as delivered"
+        return self(verdict, good=category.count("changed"), changes=changes)
 
     def reason(self, reason: Reason) -> str:
         return self(_REASONS[reason.kind], names=", ".join(map(self, reason.names)))

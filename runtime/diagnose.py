@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,8 +11,9 @@ from diag.compiler.bind import Facts
 from diag.compiler.bind_program import bind_program
 from diag.compiler.load import Rules, shipped_rulesets
 from diag.compiler.pipeline import compile_rules, own_warnings
-from diag.compiler.program import Program
+from diag.compiler.program import Definition, Program
 from diag.dsl.errors import Diagnostic, error_in
+from diag.runtime.card import Card
 from diag.runtime.findings import Diagnosis
 from diag.runtime.gather import Gathering
 from diag.runtime.judge import judge
@@ -20,6 +21,7 @@ from diag.runtime.mapping import feeds_by_name
 from diag.runtime.period import When, parse_when, within_period
 from diag.runtime.plant import Plant
 from diag.runtime.plant_values import disabled_rules, plant_values
+from diag.runtime.profile_channels import recognise
 from diag.runtime.readers import OpenLogs, open_logs
 
 
@@ -30,33 +32,55 @@ def diagnose(
     start: When = None,
     end: When = None,
     progress: Callable[[int, int], None] | None = None,
+    also_read: Callable[[Program], Iterable[Definition]] | None = None,
 ) -> Diagnosis:
+    """`also_read` names definitions whose signals are wanted even if no rule needs them."""
     period = parse_when(start), parse_when(end, whole_day_ends=True)
     origin = str(sources[0]) if sources and isinstance(sources[0], Path) else "table"
     logs = open_logs(sources, plant.read_options, progress)
-    program = compile_rules([*plant.rulesets, *rules] or _fitting_rulesets(plant, logs, origin))
-    gathering = Gathering(program, plant, logs, origin)
+    profile = recognise(logs, plant)
+    rulesets = [*(plant.rulesets or (profile.rulesets if profile else ())), *rules]
+    program = compile_rules(rulesets or _fitting_rulesets(plant, logs, origin))
+    extra = set(_signals_behind(also_read(program), program)) if also_read else set()
+    card = Card(profile, program, plant, logs, origin) if profile else None
+    values = plant_values(plant, program)
+    gathering = Gathering(program, plant, logs, origin, card.wiring if card else None)
     facts = Facts(
         gathering.signals,
-        plant_values(plant, program),
+        tuple(card.values | stated for stated in values) if card else values,
         max_missing=plant.max_missing,
         disabled=disabled_rules(plant, program),
         second_names=gathering.second_names,
     )
     bound = bind_program(program, facts)
-    whole, log = gathering.read(bound.signals_read())
+    whole, log = gathering.read(bound.signals_read() | extra)
     if not log.clock.known:
         bound = bind_program(program, replace(facts, has_zone=False))
     inputs = within_period(whole, *period)
     doubts = gathering.warnings
-    if not facts.signals and program.of_stage("signal"):
+    if not facts.signals and program.of_stage("signal") and not (profile and profile.unassigned):
         doubts.append("No column of the log is mapped to a signal; `diag init` proposes a mapping.")
     noted = [*own_warnings(program), *(Diagnostic(doubt, level="warning") for doubt in doubts)]
     warnings = [warning.render() for warning in noted]
     rows = log.rows if inputs is whole else min(log.rows, len(inputs.samples))
+    paths = [source for source in sources if isinstance(source, Path)]
     return Diagnosis(
-        plant.name, rows, gathering.problems, warnings, judge(bound, inputs), logs.titles
+        plant.name,
+        rows,
+        card.problems(gathering.problems, paths) if card else gathering.problems,
+        warnings,
+        judge(bound, inputs),
+        logs.titles,
+        controller=card.review(bound, log.clock, period) if card else None,
+        sources=(*paths, *(plant.weather.logs if plant.weather else ())),
     )
+
+
+def _signals_behind(definitions: Iterable[Definition], program: Program) -> Iterator[str]:
+    for definition in definitions:
+        for each in (definition, *program.dependencies(definition)):
+            if each.stage == "signal":
+                yield each.name
 
 
 def _fitting_rulesets(plant: Plant, logs: OpenLogs, origin: str) -> list[str]:

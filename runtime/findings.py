@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
 from diag.compiler.bind_program import BoundProgram
 from diag.compiler.program import SEVERITIES, Definition, Verdict
+from diag.dsl.declarations import Words
 from diag.dsl.units import Unit
 from diag.runtime.arrays import HOUR, Numbers, Times
+from diag.runtime.card_findings import ControllerReview
 from diag.runtime.execute import Evaluation
 from diag.runtime.log import Problem
 
@@ -91,6 +94,17 @@ class CheckResult:
     """By weekday, the times of a schedule that break it."""
 
 
+@dataclass(frozen=True)
+class Category:
+    """The checks of one group."""
+
+    words: Words
+    checks: tuple[CheckResult, ...]
+
+    def count(self, *statuses: CheckStatus) -> int:
+        return sum(check.status in statuses for check in self.checks)
+
+
 @dataclass(frozen=True, eq=False)
 class Figures:
     """A metric for each period of one grain, in its own unit."""
@@ -148,6 +162,18 @@ class Findings:
         found = [fault for fault in self.faults.values() if fault.status == "detected"]
         return sorted(found, key=urgency, reverse=True)
 
+    def categories(self) -> dict[str, Category]:
+        """By group, or by ruleset for checks without one; in the order of the declared groups."""
+        groups = self.bound.program.groups
+        checks: dict[str, list[CheckResult]] = {name: [] for name in groups}
+        for check in self.checks.values():
+            checks.setdefault(check.rule.group or check.rule.ruleset, []).append(check)
+        return {
+            name: Category(groups.get(name, Words(name)), tuple(each))
+            for name, each in checks.items()
+            if each
+        }
+
     def explained_away_by(self, better: FaultResult) -> list[FaultResult]:
         return [fault for fault in self.faults.values() if better.rule.name in fault.explained_by]
 
@@ -161,3 +187,7 @@ class Diagnosis:
     findings: Findings
     titles: dict[str, str] = field(default_factory=dict)
     """What the log says of itself, such as system and firmware."""
+    controller: ControllerReview | None = None
+    """Where the log is that of a known controller."""
+    sources: tuple[Path, ...] = ()
+    """The files and folders that were read, which no output may overwrite."""

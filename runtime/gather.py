@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from diag.runtime.inputs import Inputs, SignalData
 from diag.runtime.log import Log, Problem
 from diag.runtime.mapping import Feeds, feeds_by_name, stated_feeds
 from diag.runtime.plant import Plant
+from diag.runtime.profile_channels import Wiring
 from diag.runtime.readers import OpenLogs, open_logs
 from diag.runtime.weather import interpolated, weather_axis
 
@@ -32,23 +33,24 @@ class Gathering:
     logs: OpenLogs
     origin: str
     """Names the logs in messages."""
-    defaults: Feeds = field(default_factory=dict)
+    wiring: Wiring | None = None
     """A controller's own mapping, which the plant file may override."""
 
     def __post_init__(self) -> None:
         self.warnings: list[str] = []
         self.problems: list[Problem] = []
-        feeds, unclear = feeds_by_name(self.program, self.logs.headings)
-        feeds |= self.defaults
+        by_name, unclear = feeds_by_name(self.program, self.logs.headings)
+        so_far: Feeds = {}
         self.feeds: list[Feeds] = []
         for stretch in self.plant.stretches:
-            feeds = feeds | stated_feeds(stretch.signals, self.program, self.logs.headings)
-            self.feeds.append(feeds)
+            so_far |= stated_feeds(stretch.signals, self.program, self.logs.headings)
+            self.feeds.append(by_name | (self.wiring.feeds(so_far) if self.wiring else {}) | so_far)
         mapped = {c for each in self.feeds for feed in each.values() if feed for c in feed.columns}
         for column in sorted(set(unclear) - mapped):
             self.warnings.append(
                 f"The column `{column}` fits several signals; map it in the plant file."
             )
+        self._log = self._read_wired(self.wiring, mapped) if self.wiring else None
         self._weather: OpenLogs | None = None
         self._weather_feeds: Feeds = {}
         if weather := self.plant.weather:
@@ -57,6 +59,15 @@ class Gathering:
             named = {name: feed for name, feed in named.items() if name not in self._own_signals()}
             stated = stated_feeds(weather.signals, self.program, self._weather.headings)
             self._weather_feeds = {name: feed for name, feed in (named | stated).items() if feed}
+
+    def _read_wired(self, wiring: Wiring, mapped: set[str]) -> Log:
+        """A controller logs every channel, and only the values tell which are fitted."""
+        log = self.logs.read(sorted(mapped | wiring.columns))
+        log = wiring.with_sensor_errors(log) if self.plant.read_options.sentinels else log
+        wiring.find_absent(log)
+        self.feeds = [feeds | dict.fromkeys(wiring.absent_signals) for feeds in self.feeds]
+        self.problems += wiring.problems
+        return log
 
     def _own_signals(self) -> set[str]:
         return {name for feeds in self.feeds for name, feed in feeds.items() if feed}
@@ -69,10 +80,12 @@ class Gathering:
     def second_names(self) -> frozenset[str]:
         """Signals that read the same columns as an earlier signal of the same kind."""
         first: dict[object, str] = {}
-        for name, signal in self.program.of_stage("signal").items():
+        signals = self.program.of_stage("signal")
+        preferred = [n for n in self.wiring.own_signals if n in signals] if self.wiring else []
+        for name in [*preferred, *signals]:
             columns = tuple(feed and feed.columns for feed in (f.get(name) for f in self.feeds))
             if any(columns):
-                first.setdefault((columns, signal.type.kind), name)
+                first.setdefault((columns, signals[name].type.kind), name)
         return frozenset(self._own_signals() - set(first.values()))
 
     def read(self, wanted: Collection[str]) -> tuple[Inputs, Log]:
@@ -82,7 +95,8 @@ class Gathering:
             if name in wanted and name in self._own_signals()
         ]
         feeds = [feed for each in self.feeds for name in own if (feed := each.get(name))]
-        log = self.logs.read(list(dict.fromkeys(c for feed in feeds for c in feed.columns)))
+        columns = list(dict.fromkeys(column for feed in feeds for column in feed.columns))
+        log = self._log or self.logs.read(columns)
         if not len(log.time):
             raise error_in(self.origin, "The log has no rows.")
         self.problems += log.problems

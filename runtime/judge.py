@@ -8,8 +8,8 @@ from collections.abc import Hashable
 import numpy as np
 
 from diag.compiler.bind_program import BoundCheck, BoundMetric, BoundProgram
-from diag.compiler.grain import LOG
-from diag.compiler.graph import room_to_recurse
+from diag.compiler.grain import LOG, REPORT
+from diag.compiler.graph import inputs_first, room_to_recurse
 from diag.compiler.program import Definition, Verdict
 from diag.compiler.schedules import windows_by_weekday
 from diag.compiler.values import show_value
@@ -52,20 +52,31 @@ def _metric(
     reason = None
     if np.isnan(per["log"].value[0]):
         reason = why_unknown(rule, metric.by_grain[LOG][0], plant, run)
-        reason = Reason("undecided") if reason.kind == "incomplete" else reason
+        if reason.kind in ("incomplete", "undecided"):
+            missing = _wanted_by_first_choice(rule, plant)
+            reason = Reason("missing", missing) if missing else Reason("undecided")
     return MetricResult(rule, per, missing, reason, tuple(sorted(bound.assumed)))
+
+
+def _wanted_by_first_choice(rule: Definition, plant: BoundProgram) -> tuple[str, ...]:
+    """What the plant lacks for the first side of an `otherwise` between figures."""
+    wanted: set[str] = set()
+    for each in inputs_first([rule.node]):
+        if each.op == "otherwise" and each.grain == REPORT:
+            wanted |= plant.binder.bind(each.args[0], LOG).missing
+    return tuple(sorted(wanted))
 
 
 def _check(rule: Verdict, check: BoundCheck, plant: BoundProgram) -> CheckResult:
     values, factory, changed = {}, {}, False
-    for used in (plant.program.definitions[name] for name in rule.uses):
-        value = plant.fixed_value(used.node)
-        if used.stage == "param" or value is None:
+    for used in plant.program.dependencies(rule):
+        value = plant.fixed_value(used.node) if used.stage in ("setting", "schedule") else None
+        if value is None:
             continue
         values[used.name] = show_value(value, used.type)
         if (usual := used.factory and plant.fixed_value(used.factory)) is not None:
             factory[used.name] = show_value(usual, used.type)
-            changed |= _differs(value, usual)
+            changed |= used.name in rule.uses and _differs(value, usual)
     missing = tuple(sorted(check.missing))
     if check.holds is None:
         reason = Reason("missing", missing) if missing else Reason(check.reason or "undecided")

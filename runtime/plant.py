@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from diag.compiler.load import shipped_rulesets
 from diag.compiler.types import number
@@ -14,13 +14,15 @@ from diag.compiler.values import evaluate, parse_value
 from diag.dsl.errors import InputError, did_you_mean
 from diag.dsl.read_text import read_source
 from diag.runtime.clock import parse_zone
+from diag.runtime.profile import Address, find_profile, read_addresses
 from diag.runtime.readers.options import OptionError, ReadOptions
 from diag.runtime.toml_file import Entry, from_mapping, parse_toml
 
 MAPPING_KEYS = ("column", "unit", "factor", "above", "on", "invert")
 VALUE_TABLES = {"params": "param", "settings": "setting", "schedules": "schedule"}
 _CHANGEABLE = ("signals", *VALUE_TABLES)
-_KEYS = ("name", "rulesets", "timezone", "disable", "log", "weather", "changes", *_CHANGEABLE)
+_TOP_KEYS = ("name", "rulesets", "controller", "timezone", "disable")
+_KEYS = (*_TOP_KEYS, "log", "weather", "changes", "addresses", *_CHANGEABLE)
 _WEATHER_STAMPS = ("middle", "start", "end")
 
 
@@ -52,6 +54,10 @@ class Plant:
     disable: tuple[Entry, ...] = ()
     stretches: tuple[Stretch, ...] = (Stretch(),)
     weather: Weather | None = None
+    controller: Path | Literal[False] | None = None
+    """Its profile; False for none, and None to go by the log."""
+    addresses: dict[str, Address] = field(default_factory=dict)
+    """Of settings on the controller's card, besides those of the profile."""
 
 
 def load_plant(plant: Path | Mapping[str, Any] | None) -> Plant:
@@ -74,7 +80,13 @@ def load_plant(plant: Path | Mapping[str, Any] | None) -> Plant:
         disable=tuple(_list(top, "disable")),
         stretches=(_stretch(None, top), *sorted(changes, key=_local_start)),
         weather=_weather(top["weather"], folder, top.get("timezone")) if "weather" in top else None,
+        controller=_controller(top["controller"], folder) if "controller" in top else None,
+        addresses=read_addresses(top["addresses"]) if "addresses" in top else {},
     )
+
+
+def _controller(entry: Entry, folder: Path) -> Path | Literal[False]:
+    return False if entry.value is False else find_profile(entry, folder)
 
 
 def _list(table: dict[str, Entry], key: str) -> list[Entry]:

@@ -27,7 +27,7 @@ def full_name(name: str, entry: Entry, known: Collection[str], what: str, progra
         stage = program.definitions[name].stage
         table = _TABLE_OF.get(stage)
         hint = f"It is a {stage}" + (f": move it to `[{table}]`." if table else ".")
-    elif name in ("name", "rulesets", "timezone", "disable"):
+    elif name in ("name", "rulesets", "controller", "timezone", "disable"):
         hint = "Move this line to the top, above the first `[…]`."
     elif dot and ruleset not in program.rulesets and not did_you_mean(ruleset, program.rulesets):
         hint = f"The ruleset `{ruleset}` is not loaded; add it to `rulesets`."

@@ -22,6 +22,7 @@ from diag.runtime.judge_faults import local_dates
 _STYLES = {"critical": "bold white on red", "warning": "bold black on yellow", "info": "bold cyan"}
 _FULL_COVERAGE = 0.95
 _WIDEST = 110
+_MOST_MESSAGES = 15
 
 
 def print_summary(diagnosis: Diagnosis, language: str, per: Sequence[str] = ()) -> None:
@@ -29,7 +30,9 @@ def print_summary(diagnosis: Diagnosis, language: str, per: Sequence[str] = ()) 
     console.width = min(console.width, _WIDEST) if console.is_terminal else _WIDEST
     summary = _Summary(diagnosis, Phrases(language), console)
     summary.heading()
+    summary.overview()
     summary.faults()
+    summary.messages()
     summary.checks()
     summary.figures(per)
     summary.not_judged()
@@ -84,10 +87,59 @@ class _Summary:
         extent = say("{rows} rows, {start} to {end}", rows=say.number(diagnosis.rows), **period)
         name = _text(printable(diagnosis.plant or say("Plant")), "bold")
         self._console.print(Text.assemble(name, f": {extent}"))
-        if diagnosis.titles:
+        if diagnosis.titles and not diagnosis.controller:
             self._console.print(
                 _text(", ".join(f"{k}: {v}" for k, v in diagnosis.titles.items()), "dim")
             )
+
+    def overview(self) -> None:
+        say, review = self._say, self._diagnosis.controller
+        if review is None:
+            return
+        rows = [(say("Controller"), review.name)]
+        rows += [(self._words(words), text) for words, text in review.titles.values() if text]
+        rows += [(self._label(s.setting), say(s.value)) for s in review.overview if s.value]
+        lacking = [self._label(each.setting) for each in review.overview if not each.value]
+        absent = [*map(self._words, review.absent_parts.values()), *review.absent_channels]
+        rows += [
+            (say("Not on the card"), "; ".join(lacking)),
+            (say("Not fitted"), ", ".join(absent)),
+        ]
+        self._section(say("Overview"))
+        self._rows([row for row in rows if row[1]], "dim", "")
+
+    def messages(self) -> None:
+        say, controller = self._say, self._diagnosis.controller
+        if controller is None:
+            return
+        self._section(say("Messages"))
+        if (review := controller.messages) is None:
+            self._rows([[say("The card has no table of messages.")]], "dim")
+            return
+        rows = [
+            (
+                say("not cleared" if k.cleared is False else "recurring"),
+                k.text,
+                self._times(k.times),
+            )
+            for k in review.notable[:_MOST_MESSAGES]
+        ]
+        if (rest := len(review.notable) - _MOST_MESSAGES) > 0:
+            rows.append(("", say("and {count} more", count=rest), ""))
+        if review.close_restarts:
+            gap = say.duration(review.restart_gap_hours)
+            title = say("Restarts less than {time} apart", time=gap)
+            rows.insert(0, (say("recurring"), title, self._times(review.close_restarts)))
+        self._rows(rows, "bold yellow", "", "dim")
+        if not rows:
+            told = all(kind.cleared for kind in review.kinds)
+            self._rows([[say("None recurs or is left uncleared." if told else "None recurs.")]], "")
+
+    def _times(self, instants: Sequence[int]) -> str:
+        span = {"start": self._moment(instants[0]), "end": self._moment(instants[-1])}
+        if len(instants) == 1:
+            return span["start"]
+        return self._say("{count} times, {start} to {end}", count=len(instants), **span)
 
     def faults(self) -> None:
         say, findings = self._say, self._findings
@@ -154,25 +206,31 @@ class _Summary:
         return f"{values}\n{lowered}{self._say('Give the real value in the plant file.')}"
 
     def checks(self) -> None:
-        by_group: dict[str, list[CheckResult]] = defaultdict(list)
-        for check in self._findings.checks.values():
-            if check.status != "skipped":
-                by_group[check.rule.group or check.rule.ruleset].append(check)
-        if by_group:
-            self._section(self._say("Settings"))
-        for group, checks in by_group.items():
-            counts = Counter(check.status for check in checks)
-            changes = counts["changed"] + counts["violated"]
-            verdict = "{good} of {changes} changes acceptable" if changes else "as delivered"
-            name = self._words(self._program.groups.get(group, Words(group)))
-            self._rows(
-                [[f"{name}: {self._say(verdict, good=counts['changed'], changes=changes)}"]], "bold"
-            )
+        say, lines = self._say, []
+        for category in self._findings.categories().values():
+            unchecked = sum(c.status == "skipped" and self._applies(c) for c in category.checks)
+            parts = say.category(category), say("{count} not checked", count=unchecked)
+            if verdict := ", ".join(filter(None, parts if unchecked else parts[:1])):
+                lines.append((category, f"{self._words(category.words)}: {verdict}"))
+        if lines:
+            self._section(say("Settings"))
+        for category, line in lines:
+            self._rows([[line]], "bold")
             for status, style in (("violated", "bold red"), ("changed", "dim")):
-                rows = [
-                    ("", self._say(status), self._check(c)) for c in checks if c.status == status
-                ]
-                self._rows(rows, "", style, "")
+                checks = [check for check in category.checks if check.status == status]
+                self._rows([("", say(status), self._check(c)) for c in checks], "", style, "")
+
+    def _applies(self, result: FaultResult | CheckResult | MetricResult) -> bool:
+        """False for what is left out because a known controller's plant lacks that part."""
+        review, reason, rule = self._diagnosis.controller, result.reason, result.rule
+        if review is None or reason is None:
+            return True
+        about = {rule.ruleset, None if isinstance(result, MetricResult) else result.rule.group}
+        return not (
+            reason.kind == "not_applicable"
+            or about & review.absent_parts.keys()
+            or review.absent_signals.intersection(reason.names)
+        )
 
     def _check(self, check: CheckResult) -> str:
         say, lines = self._say, [f"{self._words(check.rule.title)} ({check.rule.name})"]
@@ -224,14 +282,30 @@ class _Summary:
         return self._label(metric.rule), self._quantity(value, metric.rule), ", ".join(notes)
 
     def not_judged(self) -> None:
-        findings = self._findings
+        say, findings = self._say, self._findings
         by_reason: dict[Reason, list[str]] = defaultdict(list)
+        values: set[str] = set()
+        foreign = 0
         for results in (findings.faults, findings.checks, findings.metrics):
             for name, result in results.items():
-                if result.reason is not None:
+                if not self._applies(result):
+                    foreign += 1
+                elif results is findings.checks and result.missing and self._diagnosis.controller:
+                    values.update(result.missing if result.reason else ())
+                elif result.reason is not None:
                     by_reason[result.reason].append(name)
-        if by_reason:
-            self._section(self._say("Not judged"))
-        for reason in sorted(by_reason, key=lambda r: (r.kind == "missing", len(r.names))):
-            self._rows([[self._say.reason(reason) + ":"]], "")
-            self._rows([("", ", ".join(by_reason[reason]))], "", "dim")
+        if by_reason or values or foreign:
+            self._section(say("Not judged"))
+        lists = {
+            f"{say.reason(reason)}:": by_reason[reason]
+            for reason in sorted(by_reason, key=lambda r: (r.kind == "missing", len(r.names)))
+        }
+        if values:
+            names = [n.partition(".")[2] for n in self._program.definitions if n in values]
+            lists[say("Lacking these values, which the plant file can give:")] = sorted(names)
+        for title, names in lists.items():
+            self._rows([[title]], "")
+            self._rows([("", ", ".join(names))], "", "dim")
+        if foreign:
+            phrase = "{count} rules are for parts or modes that this plant does not have."
+            self._rows([[say(phrase, count=foreign)]], "dim")
