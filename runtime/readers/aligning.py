@@ -61,7 +61,8 @@ def standing_until(track: Track, max_gap: int | None) -> Times:
     if track.until is None:
         return standing_ends(time, steps, max_gap)
     following = np.append(time[1:], np.iinfo(np.int64).max)
-    export_end = time + track.until
+    # Any export that had begun by then and goes on would have shown a change.
+    export_end = np.maximum.accumulate(time + track.until)
     # Exports that all but touch have no gap between them.
     touches = following - np.minimum(GAP_IN_STEPS * steps, HOUR) <= export_end
     changes = np.where(touches, following, export_end)

@@ -126,3 +126,10 @@ def test_a_long_table_with_any_names(file):
 def test_a_wide_table_with_a_name_and_a_state_stays_wide(file):
     log = read(file(table("time;name;state;a", minutes(2), ["roof"] * 2, ["on", "off"], [1, 2])))
     assert values(log) == {"name": ["roof", "roof"], "state": [1, 0], "a": [1, 2]}
+
+
+def test_a_change_stands_past_its_own_export_where_another_goes_on(file, tmp_path):
+    header = "timestamp;[Pump][%][1]"
+    for name, times in (("a", ("00:00", "03:00", "04:00")), ("b", ("02:00", "09:00", "11:59"))):
+        file(table(header, [f"2024-01-15T{time}Z" for time in times], [0, 100, 100]), f"{name}.csv")
+    assert known_hours(read(tmp_path), "Pump") == 12
