@@ -11,7 +11,7 @@ from typing import Any
 from diag.compiler import require
 from diag.compiler.check_expression import Context, Scope, TooLarge
 from diag.compiler.check_verdict import as_metric, as_rule, check_loss, check_verdict
-from diag.compiler.expand import Placed
+from diag.compiler.expand import Placed, named_for_each_signal
 from diag.compiler.grain import REPORT, SAMPLE
 from diag.compiler.graph import Node, node
 from diag.compiler.load import Loaded
@@ -23,6 +23,8 @@ from diag.dsl.errors import Diagnostic, InputError, error_at
 from diag.dsl.expressions import Expression, Name
 from diag.dsl.source import Span
 from diag.dsl.test_blocks import TestBlock
+
+_SHOWN_ANYWAY = ("fault", "metric", "method", "setting", "schedule")
 
 
 def check(loaded: Loaded, placed: list[Placed], errors: list[Diagnostic]) -> Program:
@@ -62,6 +64,7 @@ class _Checker:
                 definitions |= (
                     self._attempt(partial(self._estimated, entry, entry.declaration)) or {}
                 )
+        self._context.called |= named_for_each_signal(loaded.files)
         rulesets: dict[str, d.Words] = {}
         for file in loaded.files:
             if file.ruleset not in rulesets or file.words != d.Words():
@@ -185,6 +188,8 @@ class _Checker:
             type_ = default.type
         else:
             hint = 'Write `param area : m²`, or `param fluid : one of "water", "glycol" = "water"`.'
+            if default and default.span.text.strip('"-')[:1].isdigit():
+                hint = "A number has no quotes here; only the plant file needs them."
             raise error_at(param.name.span, "Say what kind of value this param takes.", hint)
         default = default and require.convert(default, type_)
         overrides = self._replacements[symbol.name]
@@ -213,7 +218,7 @@ class _Checker:
         warnings = []
         for symbol in [*self._symbols.values.values(), *self._symbols.functions.values()]:
             name = symbol.declaration.name
-            if symbol.name not in used and symbol.stage not in ("fault", "metric", "method"):
+            if symbol.name not in used and symbol.stage not in _SHOWN_ANYWAY:
                 message = f"The {symbol.stage} `{name.text}` is never used."
                 warnings.append(Diagnostic(message, name.span, level="warning"))
         return warnings

@@ -9,6 +9,7 @@ from diag.compiler import require
 from diag.compiler.check_operators import OPERATORS
 from diag.compiler.check_time import TIME_OPERATORS, Summary, period_named, summarise
 from diag.compiler.functions import BUILTIN_NAMES, BUILTINS, SUMMARIES
+from diag.compiler.grain import CONSTANT
 from diag.compiler.graph import MAX_DEPTH, constant, node
 from diag.compiler.program import Definition, Term
 from diag.compiler.resolve import Symbol, Symbols, check_stage_order
@@ -118,7 +119,9 @@ class Scope:
                 return Typed(*BUILTIN_NAMES[name.text], name.span)
             raise symbols.not_declared(name, self.ruleset, symbols.values, tuple(BUILTIN_NAMES))
         self.uses[symbol.name] = None
-        check_stage_order(self.stage, symbol, name, self.in_run_of)
+        # A `let` that is fixed is as good as a param.
+        if symbol.stage != "let" or self.context.define(symbol, name.span).node.grain != CONSTANT:
+            check_stage_order(self.stage, symbol, name, self.in_run_of)
         definition = self.context.define(symbol, name.span)
         target = definition.node
         made = node("ref", target, grain=target.grain, truth=target.truth, value=symbol.name)
@@ -165,12 +168,13 @@ class Scope:
             return self._summary(call)
         if own is None and name.text not in BUILTINS:
             if name.text in SUMMARIES:
-                hint = (
-                    "`average(a, b)` is the middle of two values." if name.text == "mean" else None
-                )
+                hint = f"Write `{name.text}(x over 1 h)` or `{name.text}(x) per day`."
+                hint += " `average(a, b)` is the middle of two values." * (name.text == "mean")
                 raise error_at(call.span, f"`{name.text}` sums up one value over time.", hint)
             spelt = [full.removeprefix(f"{self.ruleset}.") for full in symbols.functions]
             hint = did_you_mean(_MEANT.get(name.text, name.text), [*spelt, *BUILTINS, *SUMMARIES])
+            if name.text.lower() in ("if", "wenn"):
+                hint = "Write `if pump then a else b`."
             raise error_at(name.span, f"There is no function `{name.text}`.", hint)
         if call.per or call.allowing:
             hint = f"Wrap it in a summary, as in `mean({name.text}(…)) per day`."
@@ -190,6 +194,9 @@ class Scope:
     def _summary(self, call: e.Call) -> Typed:
         rest, over = _split(call.arguments[0], "over")
         value, gate = _split(rest, "while")
+        if _has_span(value) and call.function.text in ("mean", "min", "max"):
+            hint = f"Write `{call.function.text}(x over 1 h)`."
+            raise error_at(value.span, "The span of a summary follows `over`.", hint)
         written = (value, gate, over, call.allowing)
         checked = iter(self.check_all(tuple(part for part in written if part is not None)))
         typed, gated, length, allowing = [next(checked) if part else None for part in written]

@@ -61,6 +61,28 @@ def expand(files: list[LoadedFile], errors: list[Diagnostic]) -> list[Placed]:
     return [entry for entry in placed if not isinstance(entry.declaration, d.RepeatSignals)]
 
 
+def named_for_each_signal(files: list[LoadedFile]) -> set[str]:
+    """What such repetitions use counts as used, even where there is no signal to repeat for."""
+    everything = [(file.ruleset, each) for file in files for each in file.declarations]
+    repeating = {ruleset for ruleset, each in everything if isinstance(each, d.RepeatSignals)}
+    return {
+        f"{ruleset}.{name}"
+        for ruleset, each in everything
+        if ruleset in repeating and isinstance(each, d.RepeatSignals | d.Function)
+        for name in _names_in(each.body)
+    }
+
+
+def _names_in(tree: Any) -> Iterator[str]:
+    if isinstance(tree, Name):
+        yield tree.text
+    elif isinstance(tree, tuple):
+        for part in tree:
+            yield from _names_in(part)
+    elif is_dataclass(tree) and not isinstance(tree, Span):
+        yield from _names_in(tuple(getattr(tree, field.name) for field in fields(tree)))
+
+
 def _too_many(declaration: d.Declaration) -> InputError:
     span = declaration.variables[0].span if isinstance(declaration, d.Repeat) else None
     message = f"The rules come to more than the limit of {MAX_DECLARATIONS} declarations."

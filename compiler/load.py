@@ -49,6 +49,13 @@ def shipped_rulesets() -> list[str]:
     return sorted({path.parent.name for path in shipped_folder().glob("*/*.rules")})
 
 
+def with_test_folders(requests: Iterable[str]) -> list[Rules]:
+    """Rules for any signal have none of their own to test on; their `tests` folder brings some."""
+    asked = list(requests)
+    folders = [shipped_folder() / r if r in shipped_rulesets() else Path(r) for r in asked]
+    return [*asked, *(each / "tests" for each in folders if rules_in(each / "tests"))]
+
+
 def load(requests: Iterable[Rules], edited: dict[Path, Source] | None = None) -> Loaded:
     """`edited` holds text that stands in for what a file has on disk."""
     loader = _Loader(edited or {})

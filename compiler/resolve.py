@@ -10,6 +10,7 @@ from diag.dsl.errors import Diagnostic, InputError, did_you_mean, error_at
 from diag.dsl.expressions import Name
 
 LITERALS = ("on", "off", "true", "false", "unknown")
+_GERMAN = {"ein": "on", "an": "on", "aus": "off", "wahr": "true", "falsch": "false"}
 _FIXED = ("param", "setting", "schedule")
 _MEASURED = (*_FIXED, "signal", "let")
 _EVERYTHING = (*_MEASURED, "feature", "method", "condition", "symptom", "fault", "metric")
@@ -17,7 +18,7 @@ _EVERYTHING = (*_MEASURED, "feature", "method", "condition", "symptom", "fault",
 # For each stage: what it may use, and what to do instead.
 MAY_USE: dict[str, tuple[tuple[str, ...], str]] = {
     "value": ((), "Write the value itself."),
-    "param": (("param",), "Use `let` for a value that comes from measurements."),
+    "param": (_FIXED, "Use `let` for a value that comes from measurements."),
     "setting": (_FIXED, "A factory value can depend on params and settings only."),
     "check": (_FIXED, "Checks judge settings; write a fault to judge measurements."),
     "let": (_MEASURED, "Make this a feature, condition or symptom instead."),
@@ -115,7 +116,7 @@ class Symbols:
         spelt = [full.removeprefix(f"{ruleset}.") for full in table]
         elsewhere = [full for full in spelt if full.endswith(f".{name.text}")]
         prefix, dot, _ = name.text.partition(".")
-        hint = did_you_mean(name.text, [*spelt, *built_in])
+        hint = did_you_mean(_GERMAN.get(name.text.lower(), name.text), [*spelt, *built_in])
         if elsewhere:
             hint = f"Did you mean `{elsewhere[0]}`?"
         elif dot and not any(prefix in full.split(".")[:2] for full in table):

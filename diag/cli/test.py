@@ -29,6 +29,7 @@ def command(
     ] = None,
 ) -> None:
     """Run the test blocks of rules."""
+    from diag.compiler.load import with_test_folders
     from diag.compiler.pipeline import compile_rules
     from diag.dsl.errors import error_in
     from diag.runtime.junit import write_junit
@@ -38,7 +39,7 @@ def command(
     # `--junit a.rules b.rules` would otherwise write over the first.
     if junit is not None and junit.suffix.lower() != ".xml":
         raise error_in(junit, "The name after `--junit` must end in `.xml`.")
-    program = compile_rules(rules)
+    program = compile_rules(with_test_folders(rules))
     covered, cases = Coverage(program), []
     for outcome in run_tests(program):
         cases.append(_report_test(outcome))

@@ -94,3 +94,11 @@ def test_words_of_the_language_that_are_not_reserved_can_be_names():
 
 def test_control_characters_do_not_reach_the_terminal():
     assert "\x1b" not in refusal("let a = \x1b[2J")
+
+
+def test_a_fixed_let_may_stand_wherever_a_param_may():
+    lines = "setting s : K\nlet limit = if available(x) then 1 K else s\nparam p = limit\ncheck c { require s < p }"
+    assert compile_rules([source_of("r", f"ruleset r\nsignal x : K\n{lines}")]).warnings == ()
+    assert "A check cannot use `moving`" in refusal(
+        "let moving = x\ncheck c { require moving < 1 K }"
+    )
