@@ -12,7 +12,7 @@ from diag.compiler.functions import SUN_FUNCTIONS
 from diag.compiler.grain import CONSTANT, DAY, REPORT, SAMPLE, Grain
 from diag.compiler.graph import FALSE, TRUE, UNKNOWN_NUMBER, UNKNOWN_TRUTH, Node, constant, node
 from diag.compiler.program import Program, Verdict
-from diag.compiler.simplify import as_series, dated, make, on_date
+from diag.compiler.simplify import as_series, dated, make, on_date, spread
 
 _NONE: frozenset[Any] = frozenset()
 
@@ -117,30 +117,32 @@ class Binder:
         """A fault after `unless`, and for each rival where it took the fault's place."""
         if fault.name not in self._faults:
             bound, explained = self.when(fault), {}
-            if (when := bound.node) is not None:
-                remains, logic = when, partial(make, grain=when.grain, truth=True)
-                for name, overlap in self._overlaps(fault, when.grain).items():
-                    explained[name] = logic("and", when, overlap)
-                    taken = logic("otherwise", explained[name], FALSE)
-                    remains = logic("if", taken, FALSE, remains)
-                bound = replace(bound, node=remains)
+            if (when := bound.node) is not None and (rivals := self._rivals(fault)):
+                for name, rival in rivals.items():
+                    overlap = make("overlap", *rival, grain=when.grain, truth=True)
+                    explained[name] = make("and", when, overlap, grain=when.grain, truth=True)
+                each = [part for rival in rivals.values() for part in rival]
+                bound = replace(
+                    bound, node=make("unless", when, *each, grain=when.grain, truth=True)
+                )
             self._faults[fault.name] = bound, explained
         return self._faults[fault.name]
 
-    def _overlaps(self, fault: Verdict, grain: Grain) -> dict[str, Node]:
-        overlaps = {}
+    def _rivals(self, fault: Verdict) -> dict[str, tuple[Node, Node]]:
+        """Those that this plant can have, each with the margin by which it is widened."""
+        rivals = {}
         for rival in fault.rivals:
             better = self.fault(cast(Verdict, self._program.definitions[rival.name]))[0].node
             margin = self.bind(rival.margin).node
-            if better is None or margin is None:
+            if better is None or margin is None or margin is UNKNOWN_NUMBER:
                 continue
             if rival.same_day:
                 better, margin = (
                     make("overlap", better, margin, grain=DAY, truth=True),
                     constant(0.0),
                 )
-            overlaps[rival.name] = make("overlap", better, margin, grain=grain, truth=True)
-        return overlaps
+            rivals[rival.name] = better, margin
+        return rivals
 
     # One rule for each kind of node; the rest are plain operations.
 
@@ -243,8 +245,7 @@ class Binder:
         period = self.series(target.args[0])
         if period.node is None:
             return period
-        made = node("spread", period.node, grain=self.grain(grain), truth=target.truth)
-        return _from(made, [period])
+        return _from(spread(period.node, self.grain(grain)), [period])
 
     def _bind_if(self, target: Node, grain: Grain) -> Bound:
         condition = self.bind(target.args[0], grain)
@@ -301,8 +302,10 @@ class Binder:
         made = summaries.summary(kind, value, gate, self.grain(source), grain, metric)
         bound = _from(made, parts)
         if target.args[2] is UNKNOWN_NUMBER:
-            if metric or kind in ("coverage", "downtime"):
+            if metric or (kind in ("coverage", "downtime") and grain.run_of is None):
                 return bound
+            if kind in ("coverage", "downtime"):
+                return replace(bound, node=summaries.if_complete(made, TRUE, constant(0.0), grain))
             allowed = constant(self._facts.max_missing)
         return replace(bound, node=summaries.if_complete(made, bound.present, allowed, grain))
 

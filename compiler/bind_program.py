@@ -8,38 +8,41 @@ from functools import partial
 from typing import Any, cast
 
 from diag.compiler.bind import Binder, Bound, Facts
-from diag.compiler.grain import LOG, REPORT_GRAINS, Grain
-from diag.compiler.graph import Node, inputs_first, room_to_recurse
+from diag.compiler.grain import LOG, SAMPLE, Grain
+from diag.compiler.graph import TRUE, Node, inputs_first, room_to_recurse
 from diag.compiler.program import Definition, Program, Verdict
 from diag.compiler.simplify import as_series, make, on_date
-from diag.compiler.summaries import coverage
+from diag.compiler.summaries import coverage, summary
 from diag.dsl.errors import Diagnostic, InputError
 
 
 @dataclass(frozen=True)
 class BoundFault:
     bound: Bound
-    judged: Node | None = None
-    """Known wherever the fault could be judged."""
+    when: Node | None = None
+    """Its truth before `unless`."""
+    judged_time: Node | None = None
+    """For how long in the whole log it could be judged."""
     explained: tuple[tuple[str, Node], ...] = ()
     without_assumptions: Node | None = None
     loss: Node | None = None
 
     @property
     def nodes(self) -> list[Node]:
-        always = [self.bound.node, self.judged, *(where for _, where in self.explained)]
-        return [each for each in always if each is not None]
+        return [each for each in (self.bound.node, self.when, self.judged_time) if each is not None]
 
 
 @dataclass(frozen=True)
 class BoundMetric:
+    """For the periods of one grain."""
+
     bound: Bound
-    by_grain: dict[Grain, tuple[Node, Node]]
-    """The value and its coverage."""
+    value: Node | None = None
+    coverage: Node | None = None
 
     @property
     def nodes(self) -> list[Node]:
-        return [each for pair in self.by_grain.values() for each in pair]
+        return [each for each in (self.value, self.coverage) if each is not None]
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,7 @@ class BoundProgram:
     faults: dict[str, BoundFault]
     checks: dict[str, BoundCheck]
     metrics: dict[str, BoundMetric]
+    """For the whole log."""
 
     @property
     def roots(self) -> list[Node]:
@@ -71,6 +75,15 @@ class BoundProgram:
         extra = [n for f in self.faults.values() for n in (f.loss, f.without_assumptions) if n]
         inputs = [each for each in inputs_first(self.roots + extra) if each.op == "input"]
         return {cast(tuple[str, str], each.value)[0] for each in inputs}
+
+    def metrics_per(self, grain: Grain) -> dict[str, BoundMetric]:
+        """Those that the plant can have."""
+        usable = [name for name, metric in self.metrics.items() if metric.value is not None]
+        with room_to_recurse():
+            return {
+                n: _bind_metric(self.program.definitions[n].node, self.binder, grain)
+                for n in usable
+            }
 
     def fixed_value(self, target: Node) -> Hashable:
         """The latest value of a constant; None where it is unknown or missing."""
@@ -109,7 +122,7 @@ def bind_program(
         }
         off = program.disabled | facts.disabled
         metrics = {
-            name: attempt(partial(_bind_metric, None if name in off else metric.node, binder))
+            name: attempt(partial(_bind_metric, None if name in off else metric.node, binder, LOG))
             for name, metric in program.of_stage("metric").items()
             if wanted(metric)
         }
@@ -129,22 +142,28 @@ def _bind_fault(fault: Verdict, binder: Binder, doubter: Binder) -> BoundFault:
     loss = binder.bind(fault.loss[0], LOG).node if fault.loss else None
     return BoundFault(
         bound,
-        bound.judged and as_series(bound.judged, grain),
+        binder.when(fault).node,
+        _judged_time(bound.node, bound.judged),
         tuple(explained.items()),
         sure and as_series(make("and", bound.node, sure, grain=grain, truth=True), grain),
         loss and as_series(loss, LOG),
     )
 
 
-def _bind_metric(target: Node | None, binder: Binder) -> BoundMetric:
-    if target is None:
-        return BoundMetric(Bound(None, reason="disabled"), {})
-    by_grain = {}
-    for grain in REPORT_GRAINS:
-        bound = binder.bind(target, grain)
-        if bound.node is not None:
-            by_grain[grain] = as_series(bound.node, grain), coverage(bound.present, grain)
-    return BoundMetric(bound, by_grain)
+def _judged_time(truth: Node, within_conditions: Node | None) -> Node:
+    logic = partial(make, grain=truth.grain, truth=True)
+    judged = logic("known", truth)
+    if within_conditions is not None:
+        judged = logic("or", logic("and", judged, logic("known", within_conditions)), truth)
+    return summary("duration", judged, TRUE, truth.grain, LOG, metric=truth.grain == SAMPLE)
+
+
+def _bind_metric(target: Node | None, binder: Binder, grain: Grain) -> BoundMetric:
+    bound = Bound(None, reason="disabled") if target is None else binder.bind(target, grain)
+    # With one side of an `or` lacking, a sum would look whole and be too small.
+    if bound.node is None or bound.missing:
+        return BoundMetric(bound)
+    return BoundMetric(bound, as_series(bound.node, grain), coverage(bound.present, grain))
 
 
 def _bind_check(check: Verdict, binder: Binder) -> BoundCheck:

@@ -83,6 +83,11 @@ class _Checker:
             raise error_at(block.title.span, "This test expects nothing.", "Add an `expect` line.")
         signals: dict[str, tuple[Definition, t.Row]] = {}
         for row in block.given.rows if block.given else ():
+            other = self._checks_last.get(f"{test.ruleset}.{row.name.text}")
+            if other and other.stage != "signal":
+                message = f"`{row.name.text}` is a {other.stage}, but only signals are given."
+                hint = "Give the signals it is made of. A param or setting follows `set`."
+                raise error_at(row.name.span, message, hint)
             signal = _find(row.name, test, self._signals, "signal")
             if signals.setdefault(signal.name, (signal, row))[1] is not row:
                 raise error_at(row.name.span, f"`{row.name.text}` is given twice.")

@@ -1,99 +1,118 @@
-"""Lowers a bound graph to a plan: batches of Polars expressions, and kernel calls between them."""
+"""Lowers a bound graph to a plan.
+
+Work that goes sample by sample is fused, with the sums over it, into as few loops as the scans
+between them allow. A value gets a series of its own only where something outside its loop needs it.
+"""
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
-import polars as pl
-
-from diag.compiler.grain import Grain
+from diag.compiler.grain import DAY, SAMPLE, Grain
 from diag.compiler.graph import Node, inputs_first
-from diag.compiler.lower_expressions import ON_NUMBERS, ON_TRUTHS, READ_ONCE, literal
+from diag.compiler.lower_expressions import EXPRESSIONS, select
+from diag.compiler.lower_loop import fused_loop, instruction
+from diag.compiler.plan import KernelCall, Periods, Plan
 
-_DEEPEST_EXPRESSION = 16
+# Storing a series of numbers and reading it back costs about as much as this many instructions.
+_COST_OF_STORING = 8
+_DAYS = Periods(DAY, by_start=False)
 
 
-@dataclass(frozen=True)
-class Select:
-    """One Polars query over series of one grain."""
+@dataclass(frozen=True, slots=True)
+class _Loop:
+    """Without `periods` it is the stage's main loop, which runs first and alone stores series."""
 
+    stage: int
     grain: Grain
-    inputs: tuple[Node, ...]
-    outputs: dict[Node, pl.Expr]
-
-
-@dataclass(frozen=True)
-class KernelCall:
-    output: Node
-
-    @property
-    def inputs(self) -> tuple[Node, ...]:
-        return tuple(each for each in self.output.inputs if each.op != "const")
-
-
-Plan = list[Select | KernelCall]
-
-
-def column_name(series: Node) -> str:
-    return f"v{series.serial}"
-
-
-def is_expression(target: Node) -> bool:
-    return target.op in ON_NUMBERS or target.op in ON_TRUTHS
+    periods: Periods | None = None
 
 
 def lower(roots: Sequence[Node], computed: Container[Node] = ()) -> Plan:
     """The steps that compute the roots, given what is `computed` already."""
     nodes = inputs_first(roots, lambda each: each.op == "const" or each in computed)
-    inline = _written_inline(nodes, set(roots))
+    looped = {each for each in nodes if instruction(each)}
+    fused = {each for each in looped if each.op != "summary"}
+    stage, stored = _stages(nodes, looped, fused)
+    stored |= fused.intersection(roots)
+    loops = _assign_loops(nodes, looped, stage, stored)
+
+    by_stage: dict[int, Plan] = defaultdict(list)
+    for loop in sorted(loops, key=lambda loop: loop.periods is not None):
+        sums = any(each.op == "summary" for each in loops[loop])
+        periods = loop.periods or (_DAYS if sums else None)
+        by_stage[loop.stage].append(fused_loop(loop.grain, periods, loops[loop][::-1], stored))
+    queries: dict[tuple[int, Grain], list[Node]] = defaultdict(list)
+    for each in nodes:
+        if each.op in EXPRESSIONS:
+            queries[stage[each], each.grain].append(each)
+        elif each not in looped:
+            by_stage[stage[each]].append(KernelCall(each))
+    for (number, _), outputs in queries.items():
+        by_stage[number].append(select(outputs))
+    return [step for number in sorted(by_stage) for step in by_stage[number]]
+
+
+def _block_by_block(target: Node) -> tuple[Node, ...]:
+    """The arguments that an instruction can have computed in its own loop."""
+    return target.args[1:] if target.op == "take" else target.args
+
+
+def _stages(
+    nodes: list[Node], looped: set[Node], fused: set[Node]
+) -> tuple[dict[Node, int], set[Node]]:
+    """The earliest stage of each node, and the fused ones that are needed as whole series."""
     stage: dict[Node, int] = {}
-    stages: dict[int, list[Node]] = defaultdict(list)
+    stored: set[Node] = set()
     for each in nodes:
-        stage[each] = max([stage.get(below, 0) for below in each.inputs], default=0)
-        if each not in inline:
-            stage[each] += 1
-            stages[stage[each]].append(each)
-    plan: Plan = []
-    for _, members in sorted(stages.items()):
-        by_grain: dict[Grain, list[Node]] = defaultdict(list)
-        for each in members:
-            if is_expression(each):
-                by_grain[each.grain].append(each)
-            else:
-                plan.append(KernelCall(each))
-        plan += [_select(grain, outputs, inline) for grain, outputs in by_grain.items()]
-    return plan
+        alongside = _block_by_block(each) if each in looped else ()
+        earliest = 0
+        for below in each.inputs:
+            if below in fused and below in alongside and not _needed_whole(each, below):
+                earliest = max(earliest, stage[below])
+            elif below in stage:
+                earliest = max(earliest, stage[below] + 1)
+                stored.add(below)
+        stage[each] = earliest
+    return stage, stored & fused
 
 
-def _written_inline(nodes: list[Node], roots: set[Node]) -> set[Node]:
-    """Expressions with a single reader need no series of their own."""
-    readers = Counter(below for each in nodes for below in each.inputs)
-    candidates = {arg for each in nodes if each.op in READ_ONCE for arg in each.args}
-    depth: dict[Node, int] = {}
+def _needed_whole(target: Node, below: Node) -> bool:
+    return below is target.grain.run_of or (target.op == "take" and below is target.args[0])
+
+
+def _assign_loops(
+    nodes: list[Node], looped: set[Node], stage: dict[Node, int], stored: set[Node]
+) -> dict[_Loop, list[Node]]:
+    """Each loop's members, last first. Adds to `stored` what is cheaper kept than redone."""
+    cost: dict[Node, int] = {}
     for each in nodes:
-        if each in candidates and readers[each] == 1 and is_expression(each) and each not in roots:
-            nested = 1 + max(depth.get(arg, 0) for arg in each.args)
-            if nested < _DEEPEST_EXPRESSION:
-                depth[each] = nested
-    return set(depth)
+        if each in looped and each.op != "summary" and each not in stored:
+            cost[each] = 1 + sum([cost.get(arg, 0) for arg in each.args])
+    wanted_in: dict[Node, dict[_Loop, None]] = defaultdict(dict)
+    loops: dict[_Loop, list[Node]] = defaultdict(list)
+    for each in reversed(nodes):
+        if each not in looped or (each.op == "fill" and each not in stored):
+            continue
+        homes = wanted_in[each]
+        if each.op == "summary":
+            homes = {_loop_of_summary(each, stage[each]): None}
+        elif each in stored:
+            homes = {_Loop(stage[each], each.grain): None}
+        elif len(homes) > 1 and (each.truth or cost[each] * (len(homes) - 1) > _COST_OF_STORING):
+            stored.add(each)
+            homes = {_Loop(min(loop.stage for loop in homes), each.grain): None}
+        for loop in homes:
+            loops[loop].append(each)
+        for arg in _block_by_block(each):
+            wanted_in[arg].update(homes)
+    return loops
 
 
-def _select(grain: Grain, outputs: list[Node], inline: set[Node]) -> Select:
-    inputs: dict[Node, None] = {}
-
-    def operand(each: Node) -> pl.Expr:
-        if each.op == "const":
-            return literal(each.value, each.truth)
-        if each in inline:
-            return expression(each)
-        inputs[each] = None
-        return pl.col(column_name(each))
-
-    def expression(each: Node) -> pl.Expr:
-        build = (ON_TRUTHS if each.args[-1].truth else ON_NUMBERS)[each.op]
-        return build(*[operand(arg) for arg in each.args])
-
-    expressions = {each: expression(each).alias(column_name(each)) for each in outputs}
-    return Select(grain, tuple(inputs), expressions)
+def _loop_of_summary(summary: Node, stage: int) -> _Loop:
+    source = summary.args[0].grain
+    timed = summary.value in ("duration", "integral")
+    periods = Periods(summary.grain, summary.value == "sum" or (source != SAMPLE and not timed))
+    return _Loop(stage, source, None if (source, periods) == (SAMPLE, _DAYS) else periods)

@@ -18,7 +18,11 @@ def truth(value: Typed) -> Typed:
     if value.type.kind in ("truth", "unknown"):
         return convert(value, TRUTH)
     hint = None
-    if value.type.kind == "number":
+    if value.node.op == "const" and value.unit.dimension == units.TIME:
+        hint = f"To say how long, write `for {value.quoted[1:]}."
+    elif value.node.op == "const" and value.type.kind == "number":
+        hint = "Each side of `and` or `or` is a whole comparison. For a list, write `x in (a, b)`."
+    elif value.type.kind == "number":
         example = f"{value.quoted[:-1]} > 1 {value.unit.symbol}".rstrip()
         hint = f"Compare it with a limit, as in {example}`."
     message = f"{value.quoted} is {value.type.describe()}, but here something must hold or not."
@@ -70,6 +74,8 @@ def _choose(text: Node, wanted: Type, span: Span) -> Node:
 def _conversion_hint(value: Typed, wanted: Type) -> str | None:
     if wanted.kind == "truth" and value.type.kind == "number":
         return "Write `on` or `off`."
+    if value.type.kind == "text" and wanted.kind in ("truth", "number"):
+        return "Leave the quotes out."
     if not (wanted.kind == value.type.kind == "number"):
         return None
     literal = value.node.op == "const" and value.span.text[0] in "-−.0123456789"
@@ -80,6 +86,8 @@ def _conversion_hint(value: Typed, wanted: Type) -> str | None:
         if literal:
             return f"Write `{figure} {'°C' if wanted.unit.point else 'K'}`."
         return "Temperatures are in °C; one minus another is a difference, in K."
+    if literal and value.unit.symbol == "m" and wanted.unit.dimension == units.TIME:
+        return f"`m` is metres: write `{figure} min`."
     if literal and not value.unit.symbol:
         return f"Add the unit: `{figure} {wanted.unit.symbol}`."
     if literal:

@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
-from typing import Any, cast
+from dataclasses import replace
+from typing import cast
 
+from diag.compiler.bind import Bound
 from diag.compiler.bind_program import BoundProgram
+from diag.compiler.functions import SUN_FUNCTIONS
 from diag.compiler.grain import LOG, REPORT, Grain
 from diag.compiler.graph import FULLY, Node, degree_of
-from diag.compiler.lower import KernelCall, Plan, Select
+from diag.compiler.plan import FusedLoop, KernelCall, Plan, Select, Step
 
 _INFIX = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "^", "and": "and", "or": "or"}
 _INFIX |= {"gt": ">", "ge": ">=", "lt": "<", "le": "<=", "eq": "==", "otherwise": "otherwise"}
-_WITHOUT_A_SCAN = {"fill", "length", "calendar", "by_date", "spread", "interpolate", "active"}
+_WITHOUT_A_SCAN = {
+    "length",
+    "logged_length",
+    "whole",
+    "calendar",
+    "by_date",
+    "active",
+    "summary",
+    *SUN_FUNCTIONS,
+}
 
 
 def show_plan(bound: BoundProgram, plan: Plan) -> str:
@@ -22,14 +35,19 @@ def show_plan(bound: BoundProgram, plan: Plan) -> str:
 class _Printer:
     def __init__(self, bound: BoundProgram, plan: Plan) -> None:
         self._bound, self._plan = bound, plan
-        stored = [n for s in plan for n in (s.outputs if isinstance(s, Select) else [s.output])]
+        # What is read more than once gets a name even where it never leaves its loop.
+        loops = [step.nodes for step in plan if isinstance(step, FusedLoop)]
+        readers = Counter(arg for each in {n for loop in loops for n in loop} for arg in each.args)
+        stored = {n: None for step in plan for n in step.outputs}
+        stored |= {n: None for loop in loops for n in loop if readers[n] > 1}
+        self._fused = {n for loop in loops for n in loop}
         self._names = {each: f"t{number}" for number, each in enumerate(stored, 1)}
         for name, definition in reversed(bound.program.definitions.items()):
             within = LOG if definition.node.grain == REPORT else definition.node.grain
             made = bound.binder.bind(definition.node, Grain(within.name, within.run_of)).node
             if name in bound.faults:
                 made = bound.faults[name].bound.node
-            if made is not None and made in self._names:
+            if made is not None and (made in self._names or made in self._fused):
                 self._names[made] = name
 
     def lines(self) -> Iterator[str]:
@@ -37,7 +55,7 @@ class _Printer:
         heading = ""
         for step in self._plan:
             title, outputs = self._describe(step)
-            if title != heading or isinstance(step, Select):
+            if title != heading or not isinstance(step, KernelCall):
                 yield from ("", heading := title)
             for each in outputs:
                 yield f"  {self._names[each]} = {self._expression(each)}"
@@ -45,12 +63,15 @@ class _Printer:
         for name, fault in self._bound.faults.items():
             yield f"  fault {name}: {self._outcome(fault.bound)}"
         for name, metric in self._bound.metrics.items():
-            by_grain = [f"{g.name} {self._operand(n)}" for g, (n, _) in metric.by_grain.items()]
-            yield f"  metric {name}: {', '.join(by_grain) or self._outcome(metric.bound)}"
+            yield f"  metric {name}: {self._outcome(replace(metric.bound, node=metric.value))}"
 
-    def _describe(self, step: Select | KernelCall) -> tuple[str, list[Node]]:
+    def _describe(self, step: Step) -> tuple[str, list[Node]]:
         if isinstance(step, Select):
             return f"polars, {self._grain(step.grain)}", list(step.outputs)
+        if isinstance(step, FusedLoop):
+            summed = f", summed {self._grain(step.periods.grain)}" if step.periods else ""
+            named = [each for each in step.nodes if each in self._names]
+            return f"numba, one fused loop {self._grain(step.grain)}{summed}", named
         if step.output.op == "input":
             return "read", [step.output]
         library = "numpy" if step.output.op in _WITHOUT_A_SCAN else "numba"
@@ -59,7 +80,7 @@ class _Printer:
     def _grain(self, grain: Grain) -> str:
         return f"per run of {self._operand(grain.run_of)}" if grain.run_of else grain.describe()
 
-    def _outcome(self, bound: Any) -> str:
+    def _outcome(self, bound: Bound) -> str:
         if bound.node is not None:
             return self._operand(bound.node)
         why = bound.reason or f"lacks {', '.join(sorted(bound.missing))}"
@@ -98,4 +119,8 @@ class _Printer:
             always = each.args[1].op == "fill" and each.args[1].args[0].value == FULLY
             over = f" over {args[2]}" if op == "rolling" else ""
             return f"{each.value}({args[0]}{'' if always else f' while {args[1]}'}{over})"
+        if op == "take":
+            return f"{args[0]}[{args[1]}]"
+        if op in ("period_of", "meter_steps"):
+            return f"{op}({', '.join(args) or cast(Grain, each.value).name})"
         return f"{each.value or op}({', '.join(args)})"

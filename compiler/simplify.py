@@ -15,6 +15,7 @@ SERIES_ARGUMENTS = {
     **dict.fromkeys(("since", "latest", "rolling"), 2),
     **dict.fromkeys(("plane_irradiance", "plane_beam"), 1),
 }
+_LOOK_UPS = ("ago", "latest", "time_since")
 
 
 def dated(values: Sequence[Node]) -> Node:
@@ -61,7 +62,24 @@ def make(op: str, *args: Node, grain: Grain, truth: bool = False, value: Hashabl
         value = None
     if _lacks_a_setting(op, args):
         return as_series(constant(None, truth), grain)
+    if op in _LOOK_UPS:
+        return _look_up(op, args, grain, truth)
     return _shortcut(op, args) or node(op, *args, grain=grain, truth=truth, value=value)
+
+
+def spread(value: Node, grain: Grain) -> Node:
+    """A value per period, at each element that starts in the period."""
+    runs = (value.grain.run_of,) if value.grain.run_of else ()
+    index = node("period_of", *runs, grain=grain, value=value.grain)
+    return node("take", value, index, grain=grain, truth=value.truth)
+
+
+def _look_up(op: str, args: tuple[Node, ...], grain: Grain, truth: bool) -> Node:
+    """Where to look is worked out once, for all values that look there."""
+    index = node("earlier" if op == "ago" else "last_held", args[-1], grain=grain)
+    if op == "time_since":
+        return node(op, index, grain=grain)
+    return node("take", args[0], index, grain=grain, truth=truth)
 
 
 def _lacks_a_setting(op: str, args: tuple[Node, ...]) -> bool:
@@ -78,6 +96,8 @@ def _shortcut(op: str, args: tuple[Node, ...]) -> Node | None:
             return decisive
         if neutral in args or args[0] is args[1]:
             return args[1] if args[0] is neutral else args[0]
+    elif op == "pow" and args[1].op == "const" and args[1].value == 2:
+        return node("mul", args[0], args[0], grain=args[0].grain)
     elif op == "not" and args[0].op == "not":
         return args[0].args[0]
     elif op == "if" and args[0].op == "const":

@@ -8,7 +8,7 @@ from diag.compiler.simplify import as_series, make
 
 # How a month's figure follows from its days'. Metrics so pass over the samples only once.
 _FROM_DAYS = {
-    **dict.fromkeys(("integral", "duration", "weight", "count", "increase"), "sum"),
+    **dict.fromkeys(("integral", "duration", "weight", "count", "sum"), "sum"),
     **{kind: kind for kind in ("min", "max", "first", "last")},
 }
 
@@ -21,8 +21,12 @@ def summary(kind: str, value: Node, gate: Node, source: Grain, grain: Grain, met
         return make("sub", node("logged_length", grain=grain), time, grain=grain)
     if kind == "share":
         kind = "mean"
-    if kind == "increase" and not metric:
-        kind = "increase_within"
+    if kind == "increase":
+        within, runs = None if metric else grain, (grain.run_of,) if grain.run_of else ()
+        value, kind = (
+            node("meter_steps", as_series(value, SAMPLE), *runs, grain=SAMPLE, value=within),
+            "sum",
+        )
     if metric and source == SAMPLE and grain != DAY:
         if kind == "mean":
             sums = [summary(k, value, gate, source, grain, metric) for k in ("integral", "weight")]
@@ -45,6 +49,14 @@ def _time_held(truth: Node, grain: Grain) -> Node:
 
 
 def if_complete(value: Node, present: Node, allowed: Node, grain: Grain) -> Node:
+    if allowed is constant(1.0):
+        return value
     needed = make("sub", constant(1.0), allowed, grain=grain)
     complete = make("ge", coverage(present, grain), needed, grain=grain, truth=True)
+    if grain.run_of is not None:
+        anything_goes = make("ge", allowed, constant(1.0), grain=grain, truth=True)
+        whole = make(
+            "or", node("whole", grain=grain, truth=True), anything_goes, grain=grain, truth=True
+        )
+        complete = make("and", complete, whole, grain=grain, truth=True)
     return make("if", complete, value, UNKNOWN_NUMBER, grain=grain)

@@ -16,6 +16,9 @@ Numbers = NDArray[np.float64]
 Truths = NDArray[np.int8]
 """Degrees of truth: above 0 holds, below 0 fails, 0 is unknown."""
 
+Indices = NDArray[np.int32]
+"""Places in another series; -1 is none."""
+
 Series = NDArray[Any]
 """Numbers or truths."""
 
@@ -26,10 +29,3 @@ DAY = 24 * HOUR
 
 def truths(holds: NDArray[np.bool_]) -> Truths:
     return (holds.view(np.int8) * np.int8(2) - np.int8(1)) * np.int8(FULLY)
-
-
-def read_only(array: Series) -> Series:
-    """Numba compiles a kernel anew for each mix of writable and read-only arguments."""
-    view = np.ascontiguousarray(array).view()
-    view.flags.writeable = False
-    return view

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from diag.runtime.arrays import HOUR, SECOND, Times, Truths
 from diag.runtime.clock import Clock
-from diag.runtime.kernels.stretches import stretches
 from diag.runtime.sampling import local_steps, standing_ends
+from diag.runtime.scans import stretches
 
 _CALENDAR_UNITS = {"day": "D", "month": "M", "year": "Y"}
 
@@ -22,8 +22,8 @@ class Axis:
 
     start: Times
     end: Times
-    step: Times | None = None
-    """Only samples have one."""
+    step: Times = field(default_factory=lambda: np.empty(0, np.int64))
+    """The usual step at each element; only axes that are scanned have it."""
     whole: NDArray[np.bool_] | None = None
     """Only runs have this: whether both ends were seen."""
 
@@ -32,30 +32,27 @@ class Axis:
 
     @classmethod
     def of_samples(cls, time: Times, max_gap: int | None = None, end: Times | None = None) -> Axis:
+        time = np.ascontiguousarray(time)
         steps = local_steps(time)
         return cls(time, standing_ends(time, steps, max_gap) if end is None else end, steps)
 
     def part(self, rows: slice) -> Axis:
-        return Axis(
-            self.start[rows], self.end[rows], None if self.step is None else self.step[rows]
-        )
+        return Axis(self.start[rows], self.end[rows], self.step[rows])
 
     @cached_property
     def lengths(self) -> Times:
         return self.end - self.start
 
     @cached_property
-    def jitter(self) -> Times:
-        """By how much a span may fall short: a tenth of a step."""
-        if self.step is None:
-            return np.zeros(len(self), np.int64)
-        return np.minimum(self.step // 10, self.lengths - 1)
+    def breaks(self) -> Times:
+        """The elements that follow a gap, and then the number of all."""
+        return np.append(np.flatnonzero(self.end[:-1] < self.start[1:]) + 1, len(self))
 
     @cached_property
     def counted(self) -> Axis:
         """Periods side by side at one a second, so that a span is a count of them."""
         start = np.arange(len(self), dtype=np.int64) * SECOND
-        return Axis(start, start + SECOND)
+        return Axis(start, start + SECOND, np.zeros_like(start))
 
     @cached_property
     def at_starts(self) -> Axis:
@@ -63,7 +60,7 @@ class Axis:
         return Axis(self.start, self.start + 1)
 
     def runs(self, condition: Truths) -> Axis:
-        first, last = stretches(self.start, self.end, condition)
+        first, last = stretches(self, condition)
         before, after = np.maximum(first - 1, 0), np.minimum(last + 1, len(self) - 1)
         seen_start = (condition[before] < 0) & (self.end[before] == self.start[first])
         seen_end = (condition[after] < 0) & (self.end[last] == self.start[after])

@@ -1,4 +1,4 @@
-"""For each operation that is no Polars expression: how to call its kernel."""
+"""For each operation that is neither fused nor a Polars expression: how to call its kernel."""
 
 from __future__ import annotations
 
@@ -9,32 +9,20 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from diag.compiler.functions import SUN_FUNCTIONS
-from diag.compiler.grain import LOG, SAMPLE
-from diag.compiler.graph import Node
+from diag.compiler.grain import LOG, SAMPLE, Grain
+from diag.compiler.graph import FULLY, Node
 from diag.compiler.schedules import MINUTES_A_WEEK
-from diag.runtime import sun
+from diag.runtime import scans, sun
 from diag.runtime.arrays import DAY, SECOND, Numbers, Series, Times, truths
 from diag.runtime.axes import Axis
-from diag.runtime.kernels import periods, states, stretches, windows
 from diag.runtime.log import SensorState
 from diag.runtime.sampling import GAP_IN_STEPS
 
 if TYPE_CHECKING:
     from diag.runtime.execute import Evaluation
 
-_SUMMARIES = ("mean", "integral", "weight", "sum", "min", "max", "first", "last")
-_ROLLING = ("mean", "integral", "events", "min", "max")
 _STATES = {"sensor_open": SensorState.OPEN, "sensor_shorted": SensorState.SHORTED}
 _THURSDAY = 3  # 1970 began on one.
-
-
-def _unknown(target: Node) -> Any:
-    return np.int8(0) if target.truth else np.nan
-
-
-def _take(target: Node, values: Series, index: Times) -> Series:
-    """Index -1 lands on the unknown that is appended."""
-    return np.append(values, _unknown(target))[index]
 
 
 def _input(run: Evaluation, target: Node) -> Series:
@@ -46,17 +34,14 @@ def _input(run: Evaluation, target: Node) -> Series:
         return np.zeros(len(signal.values), np.int8)
     failed = signal.states != 0
     return cast(
-        Series, truths(signal.states == _STATES[part] if part in _STATES else failed) * failed
+        Series,
+        Times,
+        truths(signal.states == _STATES[part] if part in _STATES else failed) * failed,
     )
 
 
-def _fill(run: Evaluation, target: Node, value: Any) -> Series:
-    value = _unknown(target) if value is None else value
-    return np.full(len(run.axis(target.grain)), value, np.int8 if target.truth else np.float64)
-
-
 def _by_date(run: Evaluation, target: Node, *variants: Any) -> Series:
-    result = _fill(run, target, None)
+    result = np.full(len(run.axis(target.grain)), np.int8(0) if target.truth else np.nan)
     bounds = [0, *np.searchsorted(run.axis(target.grain).start, run.inputs.dates), len(result)]
     for variant, low, high in zip(variants, bounds, bounds[1:], strict=False):
         if variant is not None:
@@ -64,18 +49,15 @@ def _by_date(run: Evaluation, target: Node, *variants: Any) -> Series:
     return result
 
 
-def _length(run: Evaluation, target: Node) -> Series:
-    return run.axis(target.grain).lengths / SECOND
-
-
 def _logged_length(run: Evaluation, target: Node) -> Series:
     axis, log = run.axis(target.grain), run.axis(LOG)
-    return (np.minimum(axis.end, log.end[0]) - np.maximum(axis.start, log.start[0])) / SECOND
+    inside: Times = np.minimum(axis.end, log.end[0]) - np.maximum(axis.start, log.start[0])
+    return inside / SECOND
 
 
 def _calendar(run: Evaluation, target: Node) -> Series:
     if target.value == "log_step":
-        return cast(Times, run.axis(SAMPLE).step) / SECOND
+        return run.axis(SAMPLE).step / SECOND
     local = run.inputs.clock.to_local(run.axis(target.grain).start)
     if target.value == "time_of_day" or not len(local):
         return local % DAY / SECOND
@@ -97,19 +79,33 @@ def _active(run: Evaluation, target: Node, schedule: int) -> Series:
     return truths(np.unpackbits(bits, bitorder="little") > 0)[minute]
 
 
-def _spread(run: Evaluation, target: Node, values: Series) -> Series:
-    if target.args[0].grain == LOG:
-        return _fill(run, target, values[0])
-    outer, inner = run.axis(target.args[0].grain), run.axis(target.grain).at_starts
-    return _take(target, values, stretches.covering(inner.start, inner.end, outer.start, outer.end))
+def _period_of(run: Evaluation, target: Node, *_runs: Series) -> Series:
+    grain, inner = cast(Grain, target.value), run.axis(target.grain)
+    if grain == LOG:
+        return np.zeros(len(inner), np.int32)
+    outer = run.axis(grain)
+    return scans.covering(inner.start, inner.at_starts.end, outer.start, outer.end)
 
 
 def _overlap(run: Evaluation, target: Node, better: Any, margin: float) -> Series:
-    theirs, ours = run.axis(target.args[0].grain), run.axis(target.grain)
-    first, last = stretches.stretches(theirs.start, theirs.end, better)
-    widen = round(margin * SECOND)
+    theirs, widen = run.axis(target.args[0].grain), round(margin * SECOND)
+    first, last = scans.stretches(theirs, better)
     opens, closes = theirs.start[first] - widen, theirs.end[last] + widen
-    return truths(stretches.covering(ours.start, ours.end, opens, closes) >= 0)
+    return scans.overlapping(run.axis(target.grain), opens, closes)
+
+
+def _unless(run: Evaluation, target: Node, when: Any, *rivals: Any) -> Series:
+    """`rivals` holds each better explanation and its margin, one after the other."""
+    ours, remains = run.axis(target.grain), when
+    if when.max(initial=0) <= 0:
+        return cast(Series, when)
+    for node, better, margin in zip(target.args[1::2], rivals[::2], rivals[1::2], strict=True):
+        theirs, widen = run.axis(node.grain), round(margin * SECOND)
+        first, last = scans.stretches(theirs, better)
+        if len(first):
+            taken = scans.overlapping(ours, theirs.start[first] - widen, theirs.end[last] + widen)
+            remains = np.where(np.minimum(taken, when) > 0, np.int8(-FULLY), remains)
+    return cast(Series, remains)
 
 
 def _scan_axis(run: Evaluation, target: Node) -> Axis:
@@ -119,70 +115,53 @@ def _scan_axis(run: Evaluation, target: Node) -> Axis:
 
 def _held(sign: int, run: Evaluation, target: Node, p: Any, span: float) -> Series:
     # Three days are three values, where three minutes of samples have both their ends.
-    axis, span = _scan_axis(run, target), span - (target.grain != SAMPLE)
-    return windows.held(axis.start, axis.end, axis.jitter, p, round(span * SECOND), sign)
+    span -= target.grain != SAMPLE
+    return scans.held(_scan_axis(run, target), p, round(span * SECOND), sign)
 
 
-def _ago(run: Evaluation, target: Node, values: Series, span: float) -> Series:
-    axis = _scan_axis(run, target)
-    index = windows.earlier(axis.start, axis.end, axis.jitter, round(span * SECOND))
-    return _take(target, values, index)
+def _earlier(run: Evaluation, target: Node, span: float) -> Series:
+    return scans.earlier(_scan_axis(run, target), round(span * SECOND))
 
 
 def _rolling(run: Evaluation, target: Node, x: Any, gate: Any, span: float, gaps: float) -> Series:
-    axis, lead = _scan_axis(run, target), 0 if target.grain == SAMPLE else SECOND
-    how = round(span * SECOND), lead, gaps, _ROLLING.index(str(target.value))
-    return windows.rolling(axis.start, axis.end, axis.jitter, x, gate, *how)
+    lead, kind = 0 if target.grain == SAMPLE else SECOND, str(target.value)
+    return scans.rolling(_scan_axis(run, target), x, gate, round(span * SECOND), lead, gaps, kind)
 
 
-def _stateful(scan: Callable[..., Any], run: Evaluation, target: Node, *series: Any) -> Any:
-    axis = _scan_axis(run, target)
-    return scan(axis.start, axis.end, *series)
+def _stateful(scan: Callable[..., Series], run: Evaluation, target: Node, *series: Any) -> Series:
+    return scan(_scan_axis(run, target), *series)
 
 
-def _time_since(run: Evaluation, target: Node, p: Any) -> Series:
-    axis = run.axis(target.grain)
-    return states.time_since(axis.start, axis.end, _stateful(states.last_held, run, target, p))
-
-
-def _latest(run: Evaluation, target: Node, values: Series, p: Any) -> Series:
-    return _take(target, values, _stateful(states.last_held, run, target, p))
-
-
-def _summary(run: Evaluation, target: Node, values: Any, gate: Any) -> Series:
-    kind, source = str(target.value), target.args[0].grain
-    inner, outer = run.axis(source), run.axis(target.grain)
-    if kind.startswith("increase"):
-        values, kind = _meter_steps(values, inner, outer if kind != "increase" else None), "sum"
-    if kind == "sum" or (source != SAMPLE and kind not in ("duration", "integral")):
-        inner = inner.at_starts
-        if target.grain == LOG and len(inner):
-            # The first day begins before the log does, and still belongs to it.
-            outer = Axis(np.minimum(outer.start, inner.start[:1]), outer.end)
-    series = inner.start, inner.end, values, gate, outer.start, outer.end
-    if kind in ("duration", "count"):
-        result = periods.tally(*series, kind == "duration")
-    elif kind == "median":
-        result = periods.median(*series)
-    else:
-        result = periods.summarise(*series, _SUMMARIES.index(kind))
-    if source.run_of and kind in ("sum", "count", "duration", "integral"):
-        result[stretches.covering(outer.start, outer.end, inner.start, inner.end) < 0] = 0.0
-    if outer.whole is not None:
-        result[~outer.whole] = np.nan
+def _median(run: Evaluation, target: Node, x: Numbers, gate: Series) -> Series:
+    """The lowest value that x does not exceed for at least half of the time."""
+    source, outer = target.args[0].grain, run.axis(target.grain)
+    inner = run.axis(source) if source == SAMPLE else run.axis(source).at_starts
+    counted = np.flatnonzero((gate > 0) & ~np.isnan(x))
+    start, end, x = inner.start[counted], inner.end[counted], x[counted]
+    opens = (
+        np.minimum(outer.start, inner.start[:1])
+        if target.grain == LOG and len(inner)
+        else outer.start
+    )
+    firsts, stops = np.searchsorted(end, opens, side="right"), np.searchsorted(start, outer.end)
+    result = np.full(len(outer), np.nan)
+    for n in np.flatnonzero(stops > firsts):
+        by_size = firsts[n] + np.argsort(x[firsts[n] : stops[n]])
+        time = np.cumsum(
+            np.minimum(end[by_size], outer.end[n]) - np.maximum(start[by_size], opens[n])
+        )
+        result[n] = x[by_size[np.searchsorted(2 * time, time[-1])]]
     return result
 
 
-def _meter_steps(readings: Numbers, samples: Axis, within: Axis | None) -> Numbers:
+def _meter_steps(run: Evaluation, target: Node, readings: Numbers, *_runs: Series) -> Series:
     """For a rule, what a meter gained over a gap that outlasts the period is left out."""
-    steps, following = periods.meter_steps(readings)
-    if within is not None and len(within) and samples.step is not None:
-        at = samples.at_starts
-        closing = within.end[stretches.covering(at.start, at.end, within.start, within.end)]
-        late = samples.start[following] > np.maximum(
-            closing + GAP_IN_STEPS * samples.step, samples.end
-        )
-        steps[late] *= 0
+    steps, following = scans.meter_steps(readings)
+    if target.value is not None and len(within := run.axis(cast(Grain, target.value))):
+        samples = run.axis(SAMPLE)
+        period = scans.covering(samples.start, samples.at_starts.end, within.start, within.end)
+        latest = np.maximum(within.end[period] + GAP_IN_STEPS * samples.step, samples.end)
+        steps[samples.start[following] > latest] *= 0
     return steps
 
 
@@ -192,23 +171,24 @@ def _sun(name: str, run: Evaluation, target: Node, *args: Any) -> Series:
 
 CALLS: dict[str, Callable[..., Series]] = {
     "input": _input,
-    "fill": _fill,
     "by_date": _by_date,
-    "length": _length,
+    "length": lambda run, target: run.axis(target.grain).lengths / SECOND,
     "logged_length": _logged_length,
+    "whole": lambda run, target: truths(run.axis(target.grain).whole),
     "calendar": _calendar,
     "active": _active,
-    "interpolate": lambda run, target, x, table: np.interp(x, *table) + 0 * x,
-    "spread": _spread,
+    "period_of": _period_of,
     "overlap": _overlap,
+    "unless": _unless,
     "for": partial(_held, 1),
     "within": partial(_held, -1),
-    "ago": _ago,
+    "earlier": _earlier,
     "rolling": _rolling,
-    "since": partial(_stateful, states.since),
-    "started": partial(_stateful, states.started),
-    "time_since": _time_since,
-    "latest": _latest,
-    "summary": _summary,
+    "since": partial(_stateful, scans.since),
+    "started": partial(_stateful, scans.started),
+    "last_held": partial(_stateful, scans.last_held),
+    "time_since": lambda run, target, last: scans.time_since(run.axis(target.grain), last),
+    "summary": _median,
+    "meter_steps": _meter_steps,
     **{name: partial(_sun, name) for name in SUN_FUNCTIONS},
 }

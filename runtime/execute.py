@@ -8,13 +8,19 @@ from collections.abc import Iterable
 import numpy as np
 import polars as pl
 
-from diag.compiler.grain import SAMPLE, Grain
+from diag.compiler.grain import LOG, SAMPLE, Grain
 from diag.compiler.graph import Node
-from diag.compiler.lower import KernelCall, Select, column_name, lower
+from diag.compiler.lower import lower
+from diag.compiler.lower_expressions import column_name
+from diag.compiler.plan import FusedLoop, KernelCall, Plan, Select
 from diag.runtime.arrays import Series
 from diag.runtime.axes import Axis
 from diag.runtime.calls import CALLS
 from diag.runtime.inputs import Inputs
+from diag.runtime.loops import run_loop
+from diag.runtime.scans import overlapping
+
+_SUMS = ("sum", "count", "duration", "integral")
 
 
 class Evaluation:
@@ -40,30 +46,49 @@ class Evaluation:
         return self._axes[grain]
 
     def compute(self, targets: Iterable[Node]) -> None:
-        """Many at once run in fewer, wider queries than one after the other."""
+        """Many at once share their passes over the samples."""
         roots = list(targets)
-        plan = lower(roots, self._series)
+        self.execute(lower(roots, self._series), roots)
+
+    def execute(self, plan: Plan, roots: Iterable[Node]) -> None:
         keep = {*roots, *self._series}
         readers = Counter(each for step in plan for each in step.inputs)
         for step in plan:
-            if isinstance(step, Select):
-                self._select(step)
-            else:
-                self._call(step)
+            match step:
+                case FusedLoop():
+                    self._loop(step)
+                case Select():
+                    self._select(step)
+                case KernelCall():
+                    self._call(step)
             readers.subtract(step.inputs)
-            for each in step.inputs:
+            for each in (*step.inputs, *step.outputs):
                 # Numbers per sample are what takes memory; the rest is worth keeping.
                 if not (readers[each] or each in keep or each.truth or each.grain != SAMPLE):
                     self._series.pop(each, None)
 
+    def _loop(self, loop: FusedLoop) -> None:
+        elements, periods = self.axis(loop.grain), None
+        if loop.periods is not None:
+            elements = elements.at_starts if loop.periods.by_start else elements
+            # The first day begins before the log does, and still belongs to it.
+            if not (loop.periods.by_start and loop.periods.grain == LOG):
+                periods = self.axis(loop.periods.grain)
+        outputs = run_loop(loop, self._series, elements, periods)
+        if loop.grain.run_of is not None and loop.periods is not None:
+            empty = overlapping(self.axis(loop.periods.grain), elements.start, elements.end) < 0
+            for each, values in outputs.items():
+                values[empty] = 0.0 if each.value in _SUMS else np.nan
+        self._series |= outputs
+
     def _select(self, step: Select) -> None:
         frame = pl.DataFrame([pl.Series(column_name(n), self._series[n]) for n in step.inputs])
-        computed = frame.with_columns(step.outputs.values())
-        for output in step.outputs:
-            self._series[output] = computed[column_name(output)].to_numpy()
+        computed = frame.select(step.expressions)
+        for output, column in zip(step.outputs, computed, strict=True):
+            self._series[output] = column.to_numpy()
 
     def _call(self, step: KernelCall) -> None:
         target = step.output
         args = [arg.value if arg.op == "const" else self._series[arg] for arg in target.args]
         with np.errstate(all="ignore"):
-            self._series[target] = CALLS[target.op](self, target, *args)
+            self._series[target] = np.ascontiguousarray(CALLS[target.op](self, target, *args))

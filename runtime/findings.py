@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -116,7 +117,7 @@ class Figures:
 @dataclass(frozen=True)
 class MetricResult:
     rule: Definition
-    per: dict[str, Figures]
+    per: Mapping[str, Figures]
     """By `day`, `month`, `year` and `log`; empty where it cannot be computed."""
     missing: tuple[str, ...] = ()
     reason: Reason | None = None

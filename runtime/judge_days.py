@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -18,38 +19,58 @@ from diag.runtime.execute import Evaluation
 from diag.runtime.findings import Day, DayClass, FaultResult
 from diag.runtime.judge_faults import local_dates
 
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class _Shares:
+    """For each signal (rows) and day (columns), the share of the day with such an entry."""
+
+    valid: Numbers
+    readings: Numbers
+    """Valid or outside the plausible range."""
+    entries: Numbers
+    """A reading or a sensor error."""
+
+    def quality(self, day: int, max_missing: float) -> DayClass:
+        needed = 1 - max_missing - _ROUNDING
+        if not self.entries[:, day].any():
+            return "no_data"
+        if self.entries[:, day].min() < needed:
+            return "incomplete"
+        # A moment's sensor error is a missing value; an impossible one casts doubt on the rest.
+        impossible = (self.valid[:, day] < self.readings[:, day] - _ROUNDING).any()
+        return "implausible" if impossible or self.valid[:, day].min() < needed else "correct"
+
 
 def classify_days(faults: Iterable[FaultResult], plant: BoundProgram, run: Evaluation) -> list[Day]:
-    """A signal that never has a value is not fitted, and counts against no day."""
-    valid, logged = _shares(plant, run)
+    """Doubts about a day's data come before what was found in it."""
+    shares = _shares(plant, run)
     worst: dict[date, str] = {}
     for fault in sorted(faults, key=lambda fault: SEVERITIES.index(fault.severity)):
         worst |= dict.fromkeys(fault.episodes.days, fault.severity)
     days = []
     for n, day in enumerate(local_dates(run, run.axis(DAY).start)):
-        quality: DayClass = "correct"
-        if not logged[:, n].any():
-            quality = "no_data"
-        elif logged[:, n].min() < 1 - plant.facts.max_missing - 1e-9:
-            quality = "incomplete"
-        elif (valid[:, n] < logged[:, n]).any():
-            quality = "implausible"
-        elif worst.get(day, "info") != "info":
+        quality = shares.quality(n, plant.facts.max_missing)
+        if quality == "correct" and worst.get(day, "info") != "info":
             quality = "fault"
-        days.append(Day(day, quality, float(valid[:, n].min()), worst.get(day)))
+        days.append(Day(day, quality, float(shares.valid[:, n].min()), worst.get(day)))
     return days
 
 
-def _shares(plant: BoundProgram, run: Evaluation) -> tuple[Numbers, Numbers]:
-    """For each signal and day: the share of time with a valid value, and with any reading."""
-    pairs: list[tuple[Node, Node]] = []
+def _shares(plant: BoundProgram, run: Evaluation) -> _Shares:
+    """A signal that never has a reading is not fitted, and counts against no day."""
+    signals: list[list[Node]] = []
     for name, data in run.inputs.signals.items():
-        signal = plant.binder.bind(plant.program.definitions[name].node)
+        valid = plant.binder.bind(plant.program.definitions[name].node).present
         reading = node("input", grain=SAMPLE, truth=data.is_truth, value=(name, "reading"))
-        if data.states is not None:
-            reading = node("input", grain=SAMPLE, truth=True, value=(name, "sensor_error"))
-        logged = make("known", reading, grain=SAMPLE, truth=True)
-        pairs.append((coverage(signal.present, DAY), coverage(logged, DAY)))
-    run.compute(each for pair in pairs for each in pair)
-    pairs = [pair for pair in pairs if run[pair[0]].any()] or pairs or [(coverage(TRUE, DAY),) * 2]
-    return np.array([run[valid] for valid, _ in pairs]), np.array([run[any_] for _, any_ in pairs])
+        error = node("input", grain=SAMPLE, truth=True, value=(name, "sensor_error"))
+        entry = reading if data.states is None else error
+        known = [make("known", each, grain=SAMPLE, truth=True) for each in (reading, entry)]
+        signals.append([coverage(each, DAY) for each in (valid, *known)])
+    run.compute(share for shares in signals for share in shares)
+    fitted = [[run[share] for share in shares] for shares in signals if run[shares[1]].any()]
+    if not fitted:
+        rows = run[coverage(TRUE, DAY)]
+        fitted = [[np.zeros_like(rows) if signals else rows] * 3]
+    return _Shares(*np.array(fitted).transpose(1, 0, 2))

@@ -12,11 +12,11 @@ from diag.compiler.bind_program import BoundFault, BoundProgram
 from diag.compiler.grain import DAY, LOG, SAMPLE
 from diag.compiler.graph import STEPS_PER_DEGREE, Node, inputs_first
 from diag.compiler.program import Definition, Verdict
-from diag.runtime.arrays import Series, Times
+from diag.runtime.arrays import SECOND, Series, Times
 from diag.runtime.axes import Axis
 from diag.runtime.execute import Evaluation
 from diag.runtime.findings import Episodes, Evidence, FaultResult, Reason
-from diag.runtime.kernels.stretches import covering, stretches
+from diag.runtime.scans import covering, stretches
 
 
 def local_dates(run: Evaluation, instants: Times) -> list[date]:
@@ -27,7 +27,7 @@ def local_dates(run: Evaluation, instants: Times) -> list[date]:
 
 def episodes_of(run: Evaluation, truth: Node) -> Episodes:
     axis, degrees, days = run.axis(truth.grain), run[truth], run.axis(DAY)
-    first, last = stretches(axis.start, axis.end, degrees)
+    first, last = stretches(axis, degrees)
     if not len(first):
         return Episodes()
     start, end = axis.start[first], axis.end[last]
@@ -50,11 +50,14 @@ def judge_fault(
     result = FaultResult(rule, "skipped", rule.severity, missing=tuple(sorted(bound.missing)))
     if truth is None:
         return replace(result, reason=why_left_out(bound))
-    explained = {name: episodes_of(run, where) for name, where in fault.explained}
+    # Where nothing was explained away, `unless` hands its series on as it is.
+    rivals = () if fault.when is None or run[fault.when] is run[truth] else fault.explained
+    run.compute(where for _, where in rivals)
+    explained = {name: episodes_of(run, where) for name, where in rivals}
     result = replace(
         result,
         episodes=episodes_of(run, truth),
-        judged=_share_judged(fault, truth, run),
+        judged=_share_judged(fault, run),
         assumed=tuple(sorted(bound.assumed)),
         explained_by={name: episodes for name, episodes in explained.items() if episodes},
     )
@@ -67,15 +70,9 @@ def judge_fault(
     return replace(result, status="unknown", reason=why_unknown(rule, truth, plant, run))
 
 
-def _share_judged(fault: BoundFault, truth: Node, run: Evaluation) -> float:
-    judged = run[truth] != 0
-    if fault.judged is not None:
-        judged &= (run[fault.judged] != 0) | (run[truth] > 0)
-    axis, log = run.axis(truth.grain), run.axis(LOG)
-    lengths = axis.lengths
-    if truth.grain != SAMPLE:
-        lengths = np.minimum(axis.end, log.end[0]) - np.maximum(axis.start, log.start[0])
-    return float(np.sum(lengths, where=judged) / log.lengths[0])
+def _share_judged(fault: BoundFault, run: Evaluation) -> float:
+    seconds = np.nan_to_num(run[fault.judged_time][0]) if fault.judged_time else 0.0
+    return float(seconds * SECOND / run.axis(LOG).lengths[0])
 
 
 def _detected(
@@ -127,7 +124,7 @@ def _evidence(rule: Verdict, episodes: Episodes, plant: BoundProgram, run: Evalu
 
 
 def _time_within(axis: Axis, truth: Series, episodes: Episodes) -> float:
-    first, last = stretches(axis.start, axis.end, truth)
+    first, last = stretches(axis, truth)
     if not len(first):
         return 0.0
     edges = np.column_stack([axis.start[first], axis.end[last]]).ravel()

@@ -53,4 +53,8 @@ def run_test(program: Program, checked: CheckedTest) -> Outcome:
                 message = f"`{name.text}` is skipped here, so this line cannot fail."
                 note = Diagnostic(message, name.span, examiner.lack(subject), level="warning")
                 outcome.notes.append(note)
+    if outcome.mismatches and given and given.every and len(inputs.samples) == 1:
+        hint = "Say how long a series lasts, as in `on for 1 h`."
+        note = Diagnostic("This test has a single sample.", given.span, hint, level="warning")
+        outcome.notes.append(note)
     return outcome

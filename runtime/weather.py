@@ -8,9 +8,9 @@ from diag.runtime.arrays import Times
 from diag.runtime.axes import Axis
 from diag.runtime.clock import Clock
 from diag.runtime.inputs import SignalData
-from diag.runtime.kernels.stretches import covering
 from diag.runtime.log import Log
 from diag.runtime.sampling import usual_step
+from diag.runtime.scans import covering
 
 _SHIFT_IN_HALF_STEPS = {"start": 1, "middle": 0, "end": -1}
 

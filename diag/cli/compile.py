@@ -17,8 +17,9 @@ def command(
     """Compile rules down to their plan, for the signals of a plant file or else for all."""
     from diag.compiler.bind import Facts
     from diag.compiler.bind_program import bind_program
-    from diag.compiler.lower import Select, lower
+    from diag.compiler.lower import lower
     from diag.compiler.pipeline import compile_rules
+    from diag.compiler.plan import FusedLoop, KernelCall, Select
     from diag.compiler.show_plan import show_plan
     from diag.dsl.errors import error_in
     from diag.runtime.plant import load_plant
@@ -34,5 +35,7 @@ def command(
     steps = lower(bound.roots)
     if plan:
         print(show_plan(bound, steps), end="\n\n")
-    queries = sum(isinstance(step, Select) for step in steps)
-    print(f"{queries} Polars queries and {len(steps) - queries} kernel calls.")
+    counts = [
+        sum(isinstance(step, kind) for step in steps) for kind in (FusedLoop, KernelCall, Select)
+    ]
+    print("{} fused loops, {} kernel calls, {} Polars queries.".format(*counts))

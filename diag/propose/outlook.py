@@ -16,7 +16,7 @@ from diag.runtime.execute import Evaluation
 
 def estimates(bound: BoundProgram, run: Evaluation) -> dict[str, float]:
     """For the params that say how, where the log shows enough."""
-    found = {}
+    found: dict[str, float] = {}
     for name, param in bound.program.of_stage("param").items():
         with room_to_recurse():
             made = bound.binder.bind(param.estimate, LOG).node if param.estimate else None

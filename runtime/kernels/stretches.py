@@ -4,26 +4,67 @@ from __future__ import annotations
 
 import numpy as np
 
-from diag.runtime.arrays import Times, Truths
-from diag.runtime.kernels.jit import scan
+from diag.runtime.kernels.native import Bytes, Ints, Longs, entry, inner
+
+_STRIDE = 64
 
 
-def stretches(start: Times, end: Times, p: Truths) -> tuple[Times, Times]:
-    """The first and last index of each unbroken stretch in which p holds."""
-    holding = np.flatnonzero(p > 0)
-    breaks = np.flatnonzero((np.diff(holding) > 1) | (end[holding[:-1]] < start[holding[1:]]))
-    if not len(holding):
-        return holding, holding
-    return holding[np.append(0, breaks + 1)], holding[np.append(breaks, -1)]
+@inner
+def end_of_run(p: Bytes, i: int, stop: int) -> int:
+    """The first index after i with another value, or `stop`."""
+    value = p[i]
+    i += 1
+    if i < stop and p[i] != value:
+        return i
+    while i + _STRIDE <= stop:
+        differs = np.int8(0)
+        for k in range(_STRIDE):
+            differs = np.int8(differs | (p[i + k] ^ value))
+        if differs:
+            break
+        i += _STRIDE
+    while i < stop and p[i] == value:
+        i += 1
+    return i
 
 
-@scan
-def covering(start: Times, end: Times, opens: Times, closes: Times) -> Times:
+@entry
+def stretches(breaks: Longs, n: int, p: Bytes, room: int, first: Longs, last: Longs) -> int:
+    """Counts the unbroken stretches in which p holds, and notes as many as there is room for."""
+    i = part = count = 0
+    inside = False
+    while i < n:
+        if i == breaks[part]:
+            part, inside = part + 1, False
+        stop = end_of_run(p, i, breaks[part])
+        if p[i] > 0:
+            count += not inside
+            if count <= room:
+                first[count - 1] = first[count - 1] if inside else i
+                last[count - 1] = stop - 1
+        inside, i = p[i] > 0, stop
+    return count
+
+
+@entry
+def paint(first: Longs, stop: Longs, count: int, value: int, out: Bytes) -> int:
+    """Sets the ranges, which rise but may overlap, to the value."""
+    done = 0
+    for each in range(count):
+        for i in range(max(first[each], done), stop[each]):
+            out[i] = value
+        done = max(done, stop[each])
+    return 0
+
+
+@entry
+def covering(
+    start: Longs, end: Longs, n: int, opens: Longs, closes: Longs, intervals: int, out: Ints
+) -> int:
     """For each element the index of the first interval that overlaps it, or -1."""
-    result = np.empty(len(start), np.int64)
     j = 0
-    for i in range(len(start)):
-        while j < len(opens) and closes[j] <= start[i]:
+    for i in range(n):
+        while j < intervals and closes[j] <= start[i]:
             j += 1
-        result[i] = j if j < len(opens) and opens[j] < end[i] else -1
-    return result
+        out[i] = j if j < intervals and opens[j] < end[i] else -1
+    return 0

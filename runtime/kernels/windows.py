@@ -1,134 +1,161 @@
 """Kernels that look back over a span of time.
 
-Element i stands from `start[i]` to `end[i]`; a gap follows it where the next starts later. A
-window reaches back to `start[i] + reach[i] - span`, so `reach` holds the allowance for jitter.
+Element i stands from `start[i]` to `end[i]`. `breaks` lists the elements that follow a gap, and
+ends with their number.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from diag.runtime.arrays import SECOND, Numbers, Times, Truths
-from diag.runtime.kernels.jit import kernel, scan
+from diag.runtime.arrays import SECOND
+from diag.runtime.kernels.native import Bytes, Floats, Ints, Longs, entry, inner
+from diag.runtime.kernels.stretches import end_of_run
 
 MEAN, INTEGRAL, EVENTS, MIN, MAX = range(5)
 
 
-@scan
-def held(start: Times, end: Times, reach: Times, p: Truths, span: int, sign: int) -> Truths:
-    """The minimum of p over the window; with `sign` -1, the maximum."""
-    result = np.empty(len(p), np.int8)
-    # Candidates for the minimum, oldest first: each with the time until which it counts.
-    values, expiries = np.empty(256, np.int8), np.empty(256, np.int64)
-    oldest, count = 0, 0
-    for i in range(len(p)):
-        if i == 0 or end[i - 1] < start[i]:
-            while count and values[(oldest + count - 1) & 255] >= 0:
-                count -= 1
-            values[(oldest + count) & 255], expiries[(oldest + count) & 255] = 0, start[i]
-            count += 1
-        value = sign * p[i]
-        while count and values[(oldest + count - 1) & 255] >= value:
+@inner
+def _reach(start: Longs, end: Longs, step: Longs, i: int) -> int:
+    """Now, plus what a span may fall short by: a tenth of a step, for clock jitter."""
+    return int(min(start[i] + step[i] // 10, end[i] - 1))
+
+
+@entry
+def held(
+    start: Longs,
+    end: Longs,
+    step: Longs,
+    breaks: Longs,
+    n: int,
+    p: Bytes,
+    span: int,
+    sign: int,
+    queue: Longs,
+    out: Bytes,
+) -> int:
+    """The minimum of p over the window; with `sign` -1, the maximum.
+
+    Truths seldom change, so this goes from one run of equal values to the next. The queue holds
+    the candidates for the minimum, oldest first: 256 values, then the times until which they count.
+    """
+    oldest = count = i = part = 0
+    after_gap = True
+    while i < n:
+        stop = i if after_gap else end_of_run(p, i, breaks[part])
+        value = 0 if after_gap else sign * p[i]
+        while count and queue[(oldest + count - 1) & 255] >= value:
             count -= 1
-        values[(oldest + count) & 255], expiries[(oldest + count) & 255] = value, end[i]
+        queue[(oldest + count) & 255] = value
+        queue[256 + ((oldest + count) & 255)] = start[i] if after_gap else end[stop - 1]
         count += 1
-        opening = start[i] + reach[i] - span
-        while count > 1 and expiries[oldest] <= opening:
-            oldest, count = (oldest + 1) & 255, count - 1
-        result[i] = sign * values[oldest]
-    return result
+        while i < stop:
+            low, high = i, stop
+            while count > 1 and low < high:
+                middle = (low + high) >> 1
+                if _reach(start, end, step, middle) - span >= queue[256 + oldest]:
+                    high = middle
+                else:
+                    low = middle + 1
+            least = sign * queue[oldest]
+            for k in range(i, high):
+                out[k] = least
+            if high < stop:
+                oldest, count = (oldest + 1) & 255, count - 1
+            i = high
+        after_gap = i == breaks[part]
+        part += after_gap
+    return 0
 
 
-@scan
-def earlier(start: Times, end: Times, reach: Times, span: int) -> Times:
+@entry
+def earlier(start: Longs, end: Longs, step: Longs, n: int, span: int, out: Ints) -> int:
     """The index of the element that stood `span` ago, or -1."""
-    result = np.empty(len(start), np.int64)
     j = -1
-    for i in range(len(start)):
-        then = start[i] + reach[i] - span
+    for i in range(n):
+        then = _reach(start, end, step, i) - span
         while j < i and start[j + 1] <= then:
             j += 1
-        result[i] = j if j >= 0 and (then < end[j] or j == i) else -1
-    return result
+        out[i] = j if j >= 0 and then < end[j] else -1
+    return 0
 
 
-@kernel
+@inner
 def _merge(kind: int, a: float, b: float) -> float:
     return min(a, b) if kind == MIN else max(a, b) if kind == MAX else a + b
 
 
-@scan
+@inner
+def _term(kind: int, x: float, gate: int, length: int, neutral: float) -> float:
+    if gate <= 0 or x != x:
+        return neutral
+    return x * length if kind <= INTEGRAL else x
+
+
+@entry
 def rolling(
-    start: Times,
-    end: Times,
-    reach: Times,
-    x: Numbers,
-    gate: Truths,
+    start: Longs,
+    end: Longs,
+    step: Longs,
+    n: int,
+    x: Floats,
+    gate: Bytes,
     span: int,
     lead: int,
     allowed: float,
     kind: int,
-) -> Numbers:
+    suffixes: Floats,
+    out: Floats,
+) -> int:
     """A summary of x over the window, counting only where the gate holds.
 
     The window closes `lead` after the start of its last element. Sums are kept on two stacks and
     never subtracted from, so one huge reading cannot spoil later windows.
     """
-    n = len(x)
     neutral = np.inf if kind == MIN else -np.inf if kind == MAX else 0.0
-    terms, suffixes = np.full(n, neutral), np.empty(n)
-    known_before, counted_before = np.zeros(n + 1, np.int64), np.zeros(n + 1, np.int64)
+    j, pivot, origin, newer = -1, 0, 0, neutral
+    # Of the elements strictly between j and i, which lie in the window whole.
+    known_between = counted_between = 0
     for i in range(n):
-        length = end[i] - start[i]
-        counts = gate[i] > 0 and not np.isnan(x[i])
-        known_before[i + 1] = known_before[i] + (length if counts or gate[i] < 0 else 0)
-        counted_before[i + 1] = counted_before[i] + (length if counts else 0)
-        if counts:
-            terms[i] = x[i] * length if kind in (MEAN, INTEGRAL) else x[i]
-
-    result = np.full(n, np.nan)
-    j, pivot, newer = -1, 0, neutral
-    for i in range(n):
-        now = start[i] + lead
-        while j < i and start[j + 1] <= now + reach[i] - span:
+        now, opens = start[i] + lead, _reach(start, end, step, i) + lead - span
+        if i > 0 and j < i - 1:
+            length, counts = end[i - 1] - start[i - 1], gate[i - 1] > 0 and x[i - 1] == x[i - 1]
+            newer = _merge(kind, newer, _term(kind, x[i - 1], gate[i - 1], length, neutral))
+            counted_between += length if counts else 0
+            known_between += length if counts or gate[i - 1] < 0 else 0
+        while j < i and start[j + 1] <= opens:
             j += 1
-        # The elements strictly between j and i lie in the window whole.
-        if i > 0:
-            newer = _merge(kind, newer, terms[i - 1])
+            length, counts = end[j] - start[j] if j < i else 0, gate[j] > 0 and x[j] == x[j]
+            counted_between -= length if counts else 0
+            known_between -= length if counts or gate[j] < 0 else 0
         if j + 1 >= pivot:
-            total, pivot, newer = neutral, i, neutral
+            total, pivot, origin, newer = neutral, i, j + 1, neutral
             for k in range(i - 1, j, -1):
-                total = _merge(kind, total, terms[k])
-                suffixes[k] = total
-        total = _merge(kind, suffixes[j + 1], newer) if j + 1 < pivot else newer
-        known = max(known_before[i] - known_before[j + 1], 0)
-        counted = max(counted_before[i] - counted_before[j + 1], 0)
+                total = _merge(kind, total, _term(kind, x[k], gate[k], end[k] - start[k], neutral))
+                suffixes[k - origin] = total
+        total = _merge(kind, suffixes[j + 1 - origin], newer) if j + 1 < pivot else newer
 
+        known, counted = known_between, counted_between
         opening = now - span if j < 0 else max(now - span, start[j])
-        for k in (j, i):
-            if k < 0:
-                continue
-            inside = max(min(end[k], now) - max(start[k], opening), 0)
-            if known_before[k + 1] > known_before[k]:
-                known += inside
-            if counted_before[k + 1] > counted_before[k]:
-                counted += inside
-                if kind in (MEAN, INTEGRAL):
-                    total += x[k] * inside
-                elif k == i or (kind != EVENTS and end[k] > now + reach[i] - span):
-                    total = _merge(kind, total, x[k])
-            if j == i:
-                break
+        if 0 <= j < i:
+            inside = max(end[j] - opening, 0)
+            counts = gate[j] > 0 and x[j] == x[j]
+            known += inside if counts or gate[j] < 0 else 0
+            counted += inside if counts else 0
+            if kind <= INTEGRAL or (kind != EVENTS and end[j] > opens):
+                total = _merge(kind, total, _term(kind, x[j], gate[j], inside, neutral))
+        counts = gate[i] > 0 and x[i] == x[i]
+        is_known = counts or gate[i] < 0
+        known += lead if is_known else 0
+        counted += lead if counts else 0
+        total = _merge(kind, total, _term(kind, x[i], gate[i], lead, neutral))
 
-        if allowed == 0 and known_before[i + 1] == known_before[i]:
-            continue
-        if now - opening - known > allowed * span * (1 + 1e-9):
-            continue
-        if kind == MEAN:
-            if counted:
-                result[i] = total / counted
-            elif now == opening and gate[i] > 0:
-                result[i] = x[i]
-        elif np.isfinite(total) and (known or known_before[i + 1] > known_before[i]):
-            result[i] = total / SECOND if kind == INTEGRAL else total
-    return result
+        if now - opening - known > allowed * span * (1 + 1e-9) or not (is_known or allowed):
+            out[i] = np.nan
+        elif kind == MEAN:
+            out[i] = total / counted if counted else x[i] if now == opening and counts else np.nan
+        elif abs(total) < np.inf and (known or is_known):
+            out[i] = total / SECOND if kind == INTEGRAL else total
+        else:
+            out[i] = np.nan
+    return 0

@@ -1,0 +1,71 @@
+"""How the engine's kernels are declared.
+
+They take bare pointers and allocate nothing. So their machine code stands alone, and a later run
+can load it without importing Numba; see library.py.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+_Function = TypeVar("_Function", bound=Callable[..., object])
+
+Floats = NDArray[np.float64]
+Longs = NDArray[np.int64]
+Ints = NDArray[np.int32]
+Bytes = NDArray[np.int8]
+
+_POINTERS = {"Floats": "float64", "Longs": "int64", "Ints": "int32", "Bytes": "int8"}
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
+
+ENTRIES: dict[str, Callable[..., object]] = {}
+
+
+def entry(function: _Function) -> _Function:
+    """A kernel that Python calls. Its annotations are its signature, and it returns a count."""
+    ENTRIES[function.__name__] = function
+    return function
+
+
+def inner(function: _Function) -> _Function:
+    return cast(_Function, numba.njit(**_OPTIONS, no_cfunc_wrapper=True)(function))
+
+
+def reordering(*liberties: str) -> Callable[[_Function], _Function]:
+    """An inner function whose sums or minima may be taken in any order, and so in vectors."""
+    compiled = numba.njit(**_OPTIONS, no_cfunc_wrapper=True, fastmath=set(liberties))
+    return cast(Callable[[_Function], _Function], compiled)
+
+
+def parameters(function: Callable[..., object]) -> list[str]:
+    """`int`, `float`, or the element type of a pointer."""
+    written = [kind for name, kind in function.__annotations__.items() if name != "return"]
+    return [_POINTERS.get(kind, kind) for kind in written]
+
+
+def compile_entry(function: Callable[..., object], cache: bool = False) -> Any:
+    scalars = {"int": types.int64, "float": types.float64}
+    arguments = [scalars.get(p) or types.CPointer(getattr(types, p)) for p in parameters(function)]
+    return numba.cfunc(types.int64(*arguments), error_model="numpy", cache=cache)(function)
+
+
+def _pointer_to(element: Any) -> Callable[[int], Any]:
+    def typed(_context: Any, _address: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
+
+        return types.CPointer(element)(types.int64), generate
+
+    return cast(Callable[[int], Any], intrinsic(typed))
+
+
+floats_at: Callable[[int], Floats] = _pointer_to(types.float64)
+ints_at: Callable[[int], Ints] = _pointer_to(types.int32)
+bytes_at: Callable[[int], Bytes] = _pointer_to(types.int8)
