@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from diag.dsl.errors import Diagnostic, nearest
+from diag.dsl.explain_slips import explain_slip
 from diag.dsl.grammar import terminals
 from diag.dsl.scan import DECLARATION_WORDS, RESERVED, Lexeme
 from diag.dsl.source import Span
@@ -37,6 +39,7 @@ _EXAMPLES = {
     "cause": 'cause en "Air in the loop"',
     "action": 'action en "Vent the loop"',
     "metric": "metric pump_hours = duration(pump)",
+    "if": "let limit = if heating then 55 °C else 40 °C",
     "for each": "for each n in 1, 2, 3 { … }",
     "test": 'test "what it shows" { given every 1 min { pump = on for 1 h } expect no my_fault }',
     "given": "given every 1 min { pump = on for 10 min, off for 5 min }",
@@ -100,6 +103,22 @@ def _suspects(stop: _Stop) -> list[Lexeme]:
     return [*stop.before[-2 if unit else -1 :][: int(late)], *filter(None, [stop.found])]
 
 
+def _invisible(stop: _Stop) -> Diagnostic | None:
+    if len(stop.word) != 1 or not unicodedata.category(stop.word).startswith("C"):
+        return None
+    message = f"There is an invisible character here (U+{ord(stop.word):04X})."
+    return Diagnostic(message, stop.span, "It comes with pasted text. Delete it, or retype the line.")
+
+
+def _slip(stop: _Stop) -> Diagnostic | None:
+    # The parser may have read the first words of a slip as something else.
+    suspects = _suspects(stop)
+    new_line = stop.found and stop.opens_line(stop.found) and stop.word not in DECLARATION_WORDS
+    looked_back = 3 if suspects and suspects[0] is not stop.found else 1 if new_line else 2
+    near = [*suspects, *reversed(stop.before[-looked_back:])]
+    return next(filter(None, (explain_slip(each.span) for each in near)), None)
+
+
 def _other_language(stop: _Stop) -> Diagnostic | None:
     for lexeme in [*_suspects(stop), *[x for x in stop.before[-1:] if x.kind == "UNIT"]]:
         lower = lexeme.text.lower()
@@ -128,7 +147,7 @@ def _unclosed(stop: _Stop) -> Diagnostic | None:
         return None
     closing = _CLOSING[opened[-1].text]
     moved_on = stop.found is None or stop.word in DECLARATION_WORDS | {"expect", "}", "]", ")"}
-    if stop.word == closing or not (moved_on or (closing == ")" and stop.word in _EXAMPLES)):
+    if stop.word == closing or not (moved_on or (closing == ")" and stop.word in _EXAMPLES.keys() - {"if"})):
         return None
     line = stop.span.source.locate(stop.before[-1].span.start)[0]
     message = f"This `{opened[-1].text}` is never closed."
@@ -177,6 +196,8 @@ def _missing_operator(stop: _Stop) -> Diagnostic | None:
     suspects = _suspects(stop)
     if suspects and suspects[0] is not stop.found:
         first = suspects[0]
+        if stop.opens_line(first) and first.kind == "NAME":
+            return _stray_line(first)
         hint = "Join them with `and`, `or`, `for`, a comparison or a sign such as `*`."
         return Diagnostic(f"Something is missing before `{first.text}`.", first.span, hint)
     if stop.word in ("<", "<=", ">", ">=") and stop.accepts("and"):
@@ -188,8 +209,17 @@ def _missing_operator(stop: _Stop) -> Diagnostic | None:
     return None
 
 
+def _stray_line(first: Lexeme) -> Diagnostic:
+    hint = "A comment begins with `#`, and a rule with a word such as signal, feature or fault."
+    return Diagnostic(f"A line cannot begin with `{first.text}`.", first.span, hint)
+
+
 def _anything_else(stop: _Stop) -> Diagnostic:
     opener = next((x.text for x in reversed(stop.before) if x.text in _EXAMPLES), None)
+    if stop.accepts("by") and stop.before[-1].text == "{":
+        opener = "by"
+    elif stop.word == "(" and stop.accepts("{"):
+        return Diagnostic("A block stands in curly brackets.", stop.span, "Write `{` and `}`.")
     hint = f"For example: {_EXAMPLES[opener]}" if opener else "A file begins with `ruleset NAME`."
     wanted = _describe(stop)
     if stop.found is None or (stop.word in DECLARATION_WORDS and stop.before):
@@ -216,8 +246,10 @@ def _describe(stop: _Stop) -> str:
 
 
 _EXPLANATIONS: tuple[Callable[[_Stop], Diagnostic | None], ...] = (
-    _decimal_comma,
     _quotes,
+    _invisible,
+    _decimal_comma,
+    _slip,
     _other_language,
     _reserved_name,
     _split_name,

@@ -181,6 +181,8 @@ def _parse_atom(part: str, whole: str) -> Unit:
 def _unit_hint(part: str, whole: str) -> str:
     if part in _SCALES:
         return f"Differences of temperature are in K: write `{whole.replace(part, 'K')}`."
+    if part.lower() in ("am", "pm", "uhr"):
+        return "Write a time of day like `22:00`."
     meant = _MEANT.get(part) or nearest(part, [*_ATOMS, *_SCALES, "m2", "m3"], cutoff=0.7)
     if meant:
         return f"Did you mean `{meant if part == whole else whole.replace(part, meant)}`?"

@@ -140,3 +140,8 @@ def test_junit_never_writes_over_a_rules_file(run, tmp_path):
     other = write(tmp_path / "other.rules", RULES)
     assert run(RULES, "--junit", other).status == 2
     assert other.read_text(encoding="utf-8") == RULES
+
+
+def test_series_without_any_length_are_pointed_out(run):
+    test = 'test "t" { given every 1 min { pump = on  temp = 90 °C }  expect too_hot }'
+    assert "This test has a single sample." in run(RULES + test).err

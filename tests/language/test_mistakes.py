@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from diag.compiler.check_tests import check_tests
 from diag.compiler.pipeline import compile_rules
 from diag.dsl.errors import InputError
 from diag.dsl.read_text import source_of
@@ -34,7 +35,7 @@ def message_for(lines):
     else:
         text = PREAMBLE.replace("running", "moving").replace("warm", "tepid") + lines
     try:
-        compile_rules([source_of("my.rules", text)])
+        check_tests(compile_rules([source_of("my.rules", text)]))
     except InputError as error:
         return str(error)
     return ""
