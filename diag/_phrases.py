@@ -165,10 +165,11 @@ class Phrases:
         judged = [check for check in category.checks if check.status != "skipped"]
         if not judged:
             return ""
-        if not any(check.factory for check in judged):
+        changes = category.count("changed", "violated")
+        unseen = any(check.missing for check in category.checks if check.status == "skipped")
+        if (unseen and not changes) or not any(check.factory for check in judged):
             good = category.count("ok")
             return self("{good} of {total} checks passed", good=good, total=len(judged))
-        changes = category.count("changed", "violated")
         verdict = "{good} of {changes} changes acceptable" if changes else "as delivered"
         return self(verdict, good=category.count("changed"), changes=changes)
 

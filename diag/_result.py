@@ -5,6 +5,8 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from functools import cached_property
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -34,6 +36,13 @@ class Result:
 
     def to_json(self, per: Sequence[str] = ()) -> str:
         return json.dumps(self.to_dict(per), indent=2, allow_nan=False)
+
+    def write_report(self, path: str | PathLike[str], *, with_logs: bool = False) -> list[Path]:
+        """Writes `.html`, `.xlsx`, `.csv` or `.parquet`, as `--report` does; returns the files."""
+        from diag.report.targets import check_targets, write_report
+
+        check_targets([Path(path)], self._diagnosis.sources, with_logs)
+        return write_report(self._diagnosis, Path(path), self._language, with_logs)
 
     @property
     def warnings(self) -> list[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -12,6 +13,7 @@ import typer
 # Each command's module, in the order of the help page.
 COMMANDS = {
     "run": "run",
+    "explain": "explain",
     "inspect": "inspect",
     "init": "init",
     "import": "import_logs",
@@ -24,6 +26,10 @@ COMMANDS = {
     "sweep": "sweep",
     "compile": "compile",
     "simulate": "simulate",
+    "validate": "validate",
+    "learn": "learn",
+    "plan": "plan",
+    "fleet": "fleet",
 }
 BAD_INPUT = 2
 
@@ -53,7 +59,7 @@ def build_app(only: str | None = None) -> typer.Typer:
     )
     app.callback()(_options)
     for name, module in COMMANDS.items():
-        if only in (None, name):
+        if only in (None, name) and find_spec(f"diag.cli.{module}"):
             app.command(name)(import_module(f"diag.cli.{module}").command)
     return app
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -42,17 +43,37 @@ def command(
     per: Annotated[
         list[Period] | None, typer.Option(help="Also give the figures for each such period.")
     ] = None,
+    reports: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--report",
+            metavar="FILE",
+            help="Write .html, .xlsx, .csv or .parquet. May be repeated.",
+        ),
+    ] = None,
+    with_logs: Annotated[
+        bool, typer.Option("--with-logs", help="Put the logged signals in the workbook too.")
+    ] = False,
     lang: Lang = Language.en,
     fail_on: Annotated[
         Severity | None, typer.Option(help="Exit with status 1 on a finding this severe.")
     ] = None,
 ) -> None:
     """Find the faults in a plant's logs."""
+    from diag.cli.progress import progress_on_terminal
+    from diag.report.targets import check_targets, write_report
     from diag.runtime.diagnose import diagnose
     from diag.runtime.plant import load_plant
     from diag.runtime.set_params import with_params
 
-    diagnosis = diagnose(logs, with_params(load_plant(plant), set_params), rules or [], start, end)
+    described = with_params(load_plant(plant), set_params)
+    weather = described.weather.logs if described.weather else ()
+    check_targets(reports or [], [*logs, *weather, *filter(None, [plant])], with_logs)
+    with progress_on_terminal(lang.value) as progress:
+        diagnosis = diagnose(logs, described, rules or [], start, end, progress.files)
+        for target in dict.fromkeys(reports or []):
+            progress.writing(target)
+            write_report(diagnosis, target, lang.value, with_logs)
     warn(diagnosis)
     periods = [period.value for period in per or []]
     if output is Format.json:

@@ -1,0 +1,79 @@
+"""Shows on a terminal that a long command is getting on."""
+
+from __future__ import annotations
+
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from diag.dsl.errors import printable
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+SECONDS_BEFORE_SHOWING = 0.7
+_PHASES = {
+    "en": ("Opening logs {done}/{total}", "Reading and judging", "Writing {file}"),
+    "de": ("Öffne Logs {done}/{total}", "Lese und beurteile", "Schreibe {file}"),
+}
+
+
+class Phases:
+    """Without a display, it does nothing."""
+
+    def __init__(self, display: Progress | None, language: str) -> None:
+        self._display = display
+        self._opening, self._judging, self._writing = _PHASES[language]
+        self._show(self._judging)
+
+    def files(self, done: int, total: int) -> None:
+        if done < total:
+            self._show(self._opening.format(done=done, total=total), done, total)
+        else:
+            self._show(self._judging)
+
+    def writing(self, target: Path) -> None:
+        self._show(self._writing.format(file=printable(str(target))))
+
+    def _show(self, text: str, done: int = 0, total: int | None = None) -> None:
+        if self._display is None:
+            return
+        tasks = self._display.tasks
+        if tasks and tasks[0].total == total:
+            self._display.update(tasks[0].id, description=text, completed=done)
+            return
+        # A task that has had a total cannot go back to having none.
+        for task in tasks:
+            self._display.remove_task(task.id)
+        self._display.add_task(text, total=total, completed=done)
+
+
+@contextmanager
+def progress_on_terminal(language: str = "en") -> Iterator[Phases]:
+    """On standard error, and only if that is a terminal. It leaves nothing behind."""
+    if not sys.stderr.isatty():
+        yield Phases(None, language)
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    display = Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )
+    delay = threading.Timer(SECONDS_BEFORE_SHOWING, display.start)
+    delay.start()
+    try:
+        yield Phases(display, language)
+    finally:
+        delay.cancel()
+        delay.join()
+        if display.live.is_started:
+            display.stop()

@@ -1,0 +1,1 @@
+"""Plans a heat pump and its stores ahead. Private."""

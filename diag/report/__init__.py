@@ -1,0 +1,1 @@
+"""Findings with their evidence: the HTML report, the workbook, exported tables, explanations."""

@@ -1,0 +1,106 @@
+"""A chart as data. `charts.js` draws whatever these records can say."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from diag.runtime.arrays import Numbers
+
+Style = Literal["line", "steps", "limit", "band", "bars", "outline", "points"]
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    label: str
+    values: Numbers
+    """One for each x of the chart; NaN is unknown."""
+    style: Style = "line"
+    upper: Numbers | None = None
+    """A band reaches from `values` to these."""
+    colour: int | None = None
+    """Its place in the palette, so that a signal looks the same in every chart."""
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    unit: str
+    curves: list[Curve]
+    stacked: bool = False
+    names: tuple[str, ...] = ()
+    """For the values 0, 1, 2 … of a choice."""
+
+
+@dataclass(frozen=True)
+class Lane:
+    """Something that is on or off, as stretches of x."""
+
+    label: str
+    on: list[list[int]]
+    unknown: list[list[int]] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    axis: Literal["time", "number", "category"]
+    x: Numbers
+    """Times are in seconds since 1970; categories count from 0."""
+    panels: list[Panel]
+    x_label: str = ""
+    x_range: tuple[float, float] | None = None
+    names: list[str] = field(default_factory=list)
+    """What each x is called: a category, or the day of a point."""
+    lanes: list[Lane] = field(default_factory=list)
+    marks: list[list[int]] = field(default_factory=list)
+    """Stretches of x that are shaded through all panels."""
+    mark_label: str = ""
+    note: str = ""
+
+    def as_json(self) -> dict[str, Any]:
+        panels = [
+            {
+                "unit": panel.unit,
+                "stacked": panel.stacked,
+                "names": panel.names,
+                "curves": [_curve(curve) for curve in panel.curves],
+            }
+            for panel in self.panels
+        ]
+        return {
+            "axis": self.axis,
+            "x": packed(self.x, 0 if self.axis == "time" else None),
+            "xLabel": self.x_label,
+            "range": self.x_range,
+            "names": self.names,
+            "panels": panels,
+            "lanes": [vars(lane) for lane in self.lanes],
+            "marks": self.marks,
+            "markLabel": self.mark_label,
+        }
+
+
+def _curve(curve: Curve) -> dict[str, Any]:
+    return {
+        "label": curve.label,
+        "style": curve.style,
+        "colour": curve.colour,
+        "values": packed(curve.values),
+        "upper": None if curve.upper is None else packed(curve.upper),
+    }
+
+
+def packed(values: Numbers, decimals: int | None = None) -> dict[str, Any]:
+    """Rounded to four digits of the largest, and as steps from one to the next: that packs well."""
+    known = np.isfinite(values)
+    if decimals is None:
+        largest = float(np.abs(values[known]).max(initial=0))
+        decimals = min(12, 3 - math.floor(math.log10(largest))) if largest else 0
+        decimals = 1 if 10 <= largest < 1000 else decimals
+    steps = np.full(len(values), None, object)
+    whole = np.rint(values[known] * 10.0**decimals).astype(np.int64)
+    steps[known] = np.diff(whole, prepend=0)
+    return {"decimals": decimals, "steps": steps.tolist()}

@@ -1,0 +1,158 @@
+"""Reads the `charts.toml` files that lie beside the rules."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from diag.compiler.grain import REPORT
+from diag.compiler.load import SHIPPED, shipped_folder, shipped_rulesets
+from diag.compiler.program import Definition, Program
+from diag.dsl.declarations import Words
+from diag.dsl.errors import did_you_mean
+from diag.dsl.read_text import read_source
+from diag.runtime.toml_file import Entry, parse_toml
+
+FILE_NAME = "charts.toml"
+FORMAT = 1
+# For each kind of chart: the keys that it needs, and those that it may have.
+_KINDS = {
+    "bars": (("values",), ("references", "per", "stacked")),
+    "scatter": (("x", "values"), ("per",)),
+    "runs": (("of",), ()),
+}
+_PERIODS = ("day", "month", "year")
+
+
+@dataclass(frozen=True)
+class DeclaredChart:
+    kind: str
+    title: Words
+    needs: dict[str, list[Definition]]
+    """By key. Without any of these the chart is left out."""
+    references: list[Definition]
+    per: str | None
+    stacked: bool
+
+
+@dataclass
+class DeclaredCharts:
+    day: list[Definition] = field(default_factory=list)
+    """What a day's chart shows."""
+    charts: list[DeclaredChart] = field(default_factory=list)
+
+
+def declared_charts(program: Program) -> DeclaredCharts:
+    sources = [each.span.source.name for each in program.definitions.values()]
+    folders = {_folder(name): name for name in [*sources, *sorted(program.requested)]}
+    declared = DeclaredCharts()
+    for folder, rules in folders.items():
+        if folder is not None and (folder / FILE_NAME).is_file():
+            source = read_source(folder / FILE_NAME, str(Path(rules).with_name(FILE_NAME)))
+            _File(program, folder).add_to(declared, parse_toml(source))
+    return declared
+
+
+def _folder(source: str) -> Path | None:
+    path = (
+        shipped_folder() / source.removeprefix(SHIPPED)
+        if source.startswith(SHIPPED)
+        else Path(source)
+    )
+    return path.resolve().parent if path.is_file() else None
+
+
+@dataclass(frozen=True)
+class _File:
+    program: Program
+    folder: Path
+
+    def add_to(self, declared: DeclaredCharts, root: Entry) -> None:
+        top = root.table(("format", "day", "chart"))
+        if "format" not in top:
+            raise root.error(
+                "The file does not give its format.", f"Begin with `format = {FORMAT}`."
+            )
+        if top["format"].expect(float) != FORMAT:
+            raise top["format"].error(f"This version of diag reads only format {FORMAT}.")
+        if "day" in top:
+            declared.day += filter(None, self._names(top["day"], "day"))
+        for entry in top["chart"].items() if "chart" in top else ():
+            if (chart := self._chart(entry)) is not None:
+                declared.charts.append(chart)
+
+    def _chart(self, entry: Entry) -> DeclaredChart | None:
+        if "kind" not in entry.table():
+            raise entry.error("This chart has no `kind`.", f"The kinds are {', '.join(_KINDS)}.")
+        kind = _choice(entry.table()["kind"], tuple(_KINDS))
+        required, optional = _KINDS[kind]
+        keys = entry.table(("kind", "title", *required, *optional))
+        for key in ("title", *required):
+            if key not in keys or keys[key].value == []:
+                raise entry.error(f"A chart of kind `{kind}` needs `{key}`.")
+        needs = {key: self._names(keys[key], key) for key in required}
+        references = self._names(keys["references"], "references") if "references" in keys else []
+        for key in ("x", "of"):
+            if len(needs.get(key, ())) > 1:
+                raise keys[key].error(f"`{key}` takes one name.")
+        _require_one_quantity([*needs.get("values", ()), *references], entry)
+        chart = DeclaredChart(
+            kind,
+            _title(keys["title"]),
+            {key: list(filter(None, found)) for key, found in needs.items()},
+            list(filter(None, references)),
+            _choice(keys["per"], _PERIODS) if "per" in keys else None,
+            "stacked" in keys and keys["stacked"].expect(bool),
+        )
+        return chart if all(all(found) for found in needs.values()) else None
+
+    def _names(self, entry: Entry, key: str) -> list[Definition | None]:
+        """None for a name from a ruleset that is not in use."""
+        found = [self._definition(item) for item in entry.items()]
+        for each in filter(None, found):
+            grain, kind = each.node.grain, each.type.kind
+            if key == "day" and (grain == REPORT or kind not in ("truth", "number", "choice")):
+                raise entry.error(f"`{each.name}` has no course over a day.", "Name a signal.")
+            if key == "of" and kind != "truth":
+                raise entry.error(f"`{each.name}` is not on/off, so it has no runs.")
+            if key not in ("day", "of") and each.stage != "metric":
+                raise entry.error(f"`{each.name}` is a {each.stage}, but `{key}` takes metrics.")
+        return found
+
+    def _definition(self, entry: Entry) -> Definition | None:
+        name, definitions = entry.expect(str), self.program.definitions
+        ruleset = name.partition(".")[0]
+        if name in definitions:
+            return definitions[name]
+        if "." in name and ruleset not in self.program.rulesets and self._exists(ruleset):
+            return None
+        in_full = [known for known in definitions if known.partition(".")[2] == name]
+        hint = f"Write it in full: `{in_full[0]}`." if in_full else did_you_mean(name, definitions)
+        raise entry.error(f"The rules declare no `{name}`.", hint)
+
+    def _exists(self, ruleset: str) -> bool:
+        header = re.compile(rf"^\s*ruleset\s+{re.escape(ruleset)}\b", re.MULTILINE)
+        beside = (read_source(path).text for path in sorted(self.folder.glob("*.rules")))
+        return ruleset in shipped_rulesets() or any(map(header.search, beside))
+
+
+def _choice(entry: Entry, options: tuple[str, ...]) -> str:
+    if (value := entry.expect(str)) not in options:
+        hint = did_you_mean(value, options) or f"Write one of {', '.join(options)}."
+        raise entry.error(f"`{value}` is not a choice for `{entry.keys[-1]}`.", hint)
+    return value
+
+
+def _title(entry: Entry) -> Words:
+    if isinstance(entry.value, str):
+        return Words(entry.value)
+    return Words(**{key: text.expect(str) for key, text in entry.table(("en", "de")).items()})
+
+
+def _require_one_quantity(metrics: list[Definition | None], entry: Entry) -> None:
+    found = list(filter(None, metrics))
+    for other in found[1:]:
+        if not other.type.fits(found[0].type):
+            kinds = [f"`{each.name}` is {each.type.describe()}" for each in (found[0], other)]
+            raise entry.error(f"One axis cannot show both: {kinds[0]}, but {kinds[1]}.")

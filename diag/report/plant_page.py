@@ -1,0 +1,56 @@
+"""The HTML report on one plant."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import get_args
+
+from diag.compiler.grain import DAY
+from diag.report.chart_files import declared_charts
+from diag.report.days import DayViews, months_of
+from diag.report.episode_charts import episode_charts
+from diag.report.figure_charts import FigureCharts
+from diag.report.overview import Overview
+from diag.report.page import render_page
+from diag.report.settings import settings_of, slots_of
+from diag.report.traces import Traces, Window
+from diag.report.wording import Wording
+from diag.runtime.arrays import SECOND
+from diag.runtime.findings import Day, DayClass, Diagnosis, Findings
+
+
+def plant_page(diagnosis: Diagnosis, language: str) -> str:
+    findings = diagnosis.findings
+    traces, say = Traces(findings), Wording.of(findings, language)
+    declared, overview = declared_charts(traces.program), Overview(diagnosis, say)
+    figures = map(FigureCharts(findings, traces, say).build, declared.charts)
+    classes = Counter(day.quality for day in findings.days)
+    return render_page(
+        "plant.html",
+        say=say,
+        clock={
+            "changes": (traces.clock.changes // SECOND).tolist(),
+            "offsets": (traces.clock.offsets // SECOND).tolist(),
+        },
+        diagnosis=diagnosis,
+        findings=findings,
+        definitions=traces.program.definitions,
+        overview=overview,
+        episode_charts={f.rule.name: episode_charts(f, traces, say) for f in overview.detected},
+        figure_charts=[chart for chart in figures if chart],
+        months=months_of(findings.days),
+        day_classes={name: classes[name] for name in get_args(DayClass)},
+        day_views=DayViews(findings, traces, say, declared.day).packed(),
+        first_shown=_most_telling_day(findings).date,
+        settings=settings_of(findings, "setting"),
+        schedules=settings_of(findings, "schedule"),
+        slots_of=slots_of,
+    )
+
+
+def _most_telling_day(findings: Findings) -> Day:
+    """That of the most urgent fault's strongest episode; else the last of the best logged."""
+    for fault in findings.detected()[:1]:
+        start = fault.episodes.start[fault.episodes.strongest_first()[0]]
+        return findings.days[Window.at(start).rows(findings.evaluation.axis(DAY))[0]]
+    return max(reversed(findings.days), key=lambda day: day.coverage)

@@ -1,0 +1,150 @@
+"""How names, values and times are put in the reader's language."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Hashable
+from datetime import date
+
+from diag._phrases import Phrases
+from diag.compiler.functions import WEEKDAYS
+from diag.compiler.program import Definition, Program, Term, Verdict
+from diag.compiler.types import Type
+from diag.compiler.values import show_value
+from diag.dsl.declarations import Words
+from diag.dsl.units import CLOCK
+from diag.report.german import GERMAN
+from diag.report.terms import named, short_name, text_of
+from diag.report.traces import Window
+from diag.runtime.arrays import DAY, HOUR, SECOND
+from diag.runtime.clock import Clock
+from diag.runtime.findings import Findings, Reason
+
+_MONTHS = "January February March April May June July August September October November December"
+
+
+class Wording:
+    """Call it with an English phrase. Those of the terminal summary are known too."""
+
+    def __init__(self, language: str, program: Program, clock: Clock) -> None:
+        self.language, self.phrases = language, Phrases(language)
+        self._program, self._clock = program, clock
+
+    @classmethod
+    def of(cls, findings: Findings, language: str) -> Wording:
+        return cls(language, findings.bound.program, findings.evaluation.inputs.clock)
+
+    def __call__(self, phrase: str, /, **values: object) -> str:
+        if self.language == "de" and phrase in GERMAN:
+            return GERMAN[phrase].format(**values)
+        return self.phrases(phrase, **values)
+
+    def heading(self, phrase: str) -> str:
+        said = self(phrase)
+        return said[:1].upper() + said[1:]
+
+    def words(self, words: Words) -> str:
+        return words.in_language(self.language)
+
+    def label(self, definition: Definition | str) -> str:
+        if isinstance(definition, str):
+            known = self._program.definitions.get(definition)
+            return self.label(known) if known else self(definition)
+        if isinstance(definition, Verdict):
+            return self.words(definition.title)
+        plain = re.sub(r"[_.]", " ", short_name(definition.name))
+        return self.words(definition.words) or plain[:1].upper() + plain[1:]
+
+    def stage(self, definition: Definition) -> str:
+        if self.language != "de":
+            return definition.stage
+        # As a phrase, `fault` is a class of day.
+        return "Fehler" if definition.stage == "fault" else self(definition.stage)
+
+    def term(self, term: Term) -> str:
+        definition = named(term, self._program)
+        return self.label(definition) if definition else text_of(term)
+
+    def group(self, rule: Verdict) -> str:
+        name = rule.group or ""
+        return self.words(self._program.groups.get(name, Words(name)))
+
+    def reason(self, reason: Reason) -> str:
+        """With descriptions in place of names."""
+        labels = ["; ".join(dict.fromkeys(map(self.label, reason.names)))]
+        return self.phrases.reason(Reason(reason.kind, tuple(labels)))
+
+    def number(self, value: float, unit: str = "") -> str:
+        if 0 < abs(value) < 0.01 and abs(value) > 1e-9:
+            text = f"{value:.{1 - math.floor(math.log10(abs(value)))}f}".rstrip("0")
+            return f"{text.replace('.', ',') if self.language == 'de' else text} {unit}".strip()
+        return self.phrases.number(value, unit)
+
+    def percent(self, share: float) -> str:
+        """Never rounds a part to nothing or to the whole."""
+        shown = round(share * 100)
+        if 1e-9 < share < 1 - 1e-9 and shown in (0, 100):
+            return "< 1 %" if shown == 0 else "> 99 %"
+        return f"{shown} %"
+
+    def value(self, value: Hashable, type_: Type) -> str:
+        """`value` is in base units."""
+        if type_.kind == "number" and isinstance(value, float) and type_.unit != CLOCK:
+            if math.isfinite(value):
+                return self.number(type_.unit.from_base(value), type_.unit.symbol)
+            return self("unknown")
+        if type_.kind == "text":
+            return str(value)
+        shown = show_value(None if type_.kind == "truth" and not value else value, type_)
+        return shown if type_.kind == "schedule" and value else self(shown)
+
+    def figure(self, value: float, definition: Definition) -> str:
+        """`value` is in the definition's own unit."""
+        return self.value(definition.type.unit.to_base(float(value)), definition.type)
+
+    def value_range(self, low: float, high: float, type_: Type) -> str:
+        start, end = self.value(float(low), type_), self.value(float(high), type_)
+        if start == end:
+            return end
+        start = start.removesuffix(f" {type_.unit.symbol}")
+        return self("{start} to {end}", start=start, end=end)
+
+    def length(self, microseconds: float) -> str:
+        if microseconds < 60 * SECOND:
+            return self.number(round(microseconds / SECOND), "s")
+        if microseconds >= 3 * DAY:
+            return self("{count} days", count=self.number(round(microseconds / DAY, 1)))
+        return self.phrases.duration(microseconds / HOUR)
+
+    def hours(self, hours: float) -> str:
+        return self.length(hours * HOUR)
+
+    def day(self, day: date) -> str:
+        return self.phrases.day(day)
+
+    def weekday(self, number: int) -> str:
+        return self.heading(WEEKDAYS[number])
+
+    def month(self, day: date, short: bool = False) -> str:
+        name = self(_MONTHS.split()[day.month - 1])
+        return f"{name[:3]} {day:%y}" if short else f"{name} {day.year}"
+
+    def moment(self, instant: int) -> str:
+        moment = self._clock.moment(instant)
+        return self.phrases.moment(moment) + (f":{moment:%S}" if moment.second else "")
+
+    def period(self, window: Window, on: date | None = None) -> str:
+        """Whole days are given without times, and the day it is `on` goes without saying."""
+        start, end = self._clock.moment(window.start), self._clock.moment(window.end)
+        first, last = start.date(), self._clock.moment(window.end - 1).date()
+        if f"{start:%X}" == f"{end:%X}" == "00:00:00":
+            days = [self.day(first), self.day(last)]
+            return (
+                days[0] if first == last else self("{start} to {end}", start=days[0], end=days[1])
+            )
+        if first != last:
+            edges = [self.phrases.moment(moment) for moment in (start, end)]
+            return self("{start} to {end}", start=edges[0], end=edges[1])
+        times = f"{start:%H:%M}–{'24:00' if end.date() != last else f'{end:%H:%M}'}"
+        return times if first == on else f"{self.day(first)} {times}"

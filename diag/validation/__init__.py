@@ -1,0 +1,1 @@
+"""Tries rules against simulated faults. Private."""
