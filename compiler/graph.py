@@ -52,7 +52,7 @@ _serials = count()
 def node(
     op: str, *args: Node, grain: Grain = CONSTANT, truth: bool = False, value: Hashable = None
 ) -> Node:
-    key = (op, args, grain, truth, value)
+    key = (op, args, grain, truth, value, type(value))  # The empty schedule 0 is not 0.0.
     found = _interned.get(key)
     if found is None:
         below = [arg.depth for arg in args] + ([grain.run_of.depth] if grain.run_of else [])

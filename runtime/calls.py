@@ -33,11 +33,8 @@ def _input(run: Evaluation, target: Node) -> Series:
     if signal.states is None:
         return np.zeros(len(signal.values), np.int8)
     failed = signal.states != 0
-    return cast(
-        Series,
-        Times,
-        truths(signal.states == _STATES[part] if part in _STATES else failed) * failed,
-    )
+    asked = signal.states == _STATES[part] if part in _STATES else failed
+    return cast(Series, truths(asked) * failed)
 
 
 def _by_date(run: Evaluation, target: Node, *variants: Any) -> Series:
