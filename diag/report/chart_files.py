@@ -30,7 +30,7 @@ class DeclaredChart:
     kind: str
     title: Words
     needs: dict[str, list[Definition]]
-    """By key. Without any of these the chart is left out."""
+    """By key. Without the first of each, the chart is left out."""
     references: list[Definition]
     per: str | None
     stacked: bool
@@ -38,6 +38,8 @@ class DeclaredChart:
 
 @dataclass
 class DeclaredCharts:
+    headline: list[Definition] = field(default_factory=list)
+    """The metrics that a summary leads with."""
     day: list[Definition] = field(default_factory=list)
     """What a day's chart shows."""
     charts: list[DeclaredChart] = field(default_factory=list)
@@ -69,13 +71,15 @@ class _File:
     folder: Path
 
     def add_to(self, declared: DeclaredCharts, root: Entry) -> None:
-        top = root.table(("format", "day", "chart"))
+        top = root.table(("format", "headline", "day", "chart"))
         if "format" not in top:
             raise root.error(
                 "The file does not give its format.", f"Begin with `format = {FORMAT}`."
             )
         if top["format"].expect(float) != FORMAT:
             raise top["format"].error(f"This version of diag reads only format {FORMAT}.")
+        if "headline" in top:
+            declared.headline += filter(None, self._names(top["headline"], "headline"))
         if "day" in top:
             declared.day += filter(None, self._names(top["day"], "day"))
         for entry in top["chart"].items() if "chart" in top else ():
@@ -105,7 +109,7 @@ class _File:
             _choice(keys["per"], _PERIODS) if "per" in keys else None,
             "stacked" in keys and keys["stacked"].expect(bool),
         )
-        return chart if all(all(found) for found in needs.values()) else None
+        return chart if all(found[0] for found in needs.values()) else None
 
     def _names(self, entry: Entry, key: str) -> list[Definition | None]:
         """None for a name from a ruleset that is not in use."""

@@ -172,13 +172,13 @@ const charts = (() => {
     Object.assign(readout.style, { left: onTheLeft ? "4px" : "", right: onTheLeft ? "" : "4px" });
   }
 
-  // Each series with its values, in the order of drawing. A stack is drawn from its top down.
+  // Each series with its values, in the order of drawing. A stack is drawn from its ends inwards.
   function layersOf(panel, columns, looks) {
-    let below = columns[0]?.map(() => 0);
+    const [above, below] = [1, -1].map(() => columns[0]?.map(() => 0));
     const layers = panel.curves.flatMap((curve, n) => {
       const layer = { series: seriesOf(curve, looks[n], panel), values: columns[n] };
       if (panel.stacked && curve.style === "bars") {
-        layer.values = below = below.map((sum, i) => sum + columns[n][i]);
+        layer.values = columns[n].map((y, i) => (y === null ? null : ((y < 0 ? below : above)[i] += y)));
         layer.stacked = true;
       }
       if (curve.style !== "band") return [layer];

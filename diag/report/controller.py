@@ -32,7 +32,9 @@ def message_rows(controller: ControllerReview, say: Wording) -> list[MessageRow]
     if (review := controller.messages) is None:
         return []
     rows = [
-        MessageRow(k.text, k.times, "not cleared" if k.cleared is False else "recurring" * k.recurring)
+        MessageRow(
+            k.text, k.times, "not cleared" if k.cleared is False else "recurring" * k.recurring
+        )
         for k in review.kinds
     ]
     if review.close_restarts:

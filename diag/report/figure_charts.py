@@ -31,7 +31,7 @@ class FigureCharts:
         """None where the plant has nothing to show in it."""
         if declared.kind == "runs":
             return self._runs(declared)
-        if not all(self._computed(each) for found in declared.needs.values() for each in found):
+        if not all(self._computed(found[0]) for found in declared.needs.values()):
             return None
         return self._bars(declared) if declared.kind == "bars" else self._scatter(declared)
 
@@ -60,7 +60,7 @@ class FigureCharts:
         return [name(day) for day in local_dates(run, run.axis(CALENDAR_GRAINS[per]).start)]
 
     def _bars(self, declared: DeclaredChart) -> Chart:
-        say, metrics = self._say, declared.needs["values"]
+        say, metrics = self._say, list(filter(self._computed, declared.needs["values"]))
         per = declared.per or ("day" if len(self._findings.days) <= _MOST_DAYS_AS_BARS else "month")
         unit, references = metrics[0].type.unit, list(filter(self._computed, declared.references))
         curves = [Curve(say.label(m), self._values(m, per, unit), "bars") for m in metrics]
@@ -81,7 +81,10 @@ class FigureCharts:
 
     def _scatter(self, declared: DeclaredChart) -> Chart | None:
         say, per = self._say, declared.per or "day"
-        (across,), metrics = declared.needs["x"], declared.needs["values"]
+        (across,), metrics = (
+            declared.needs["x"],
+            list(filter(self._computed, declared.needs["values"])),
+        )
         unit, x = metrics[0].type.unit, self._values(across, per, across.type.unit)
         values = np.array([self._values(metric, per, unit) for metric in metrics])
         has_point = np.isfinite(x) & np.isfinite(values).any(axis=0)

@@ -246,7 +246,12 @@ class _Protocol:
     def _messages(self) -> _Rows:
         for each in self.overview.messages:
             concern = Marked(self._say(each.concern), "warning")
-            yield [each.text, concern, len(each.times), *self.local(each.times[:1] + each.times[-1:])]
+            yield [
+                each.text,
+                concern,
+                len(each.times),
+                *self.local(each.times[:1] + each.times[-1:]),
+            ]
 
     def _logs(self) -> None:
         """The signals that were read, before their plausible ranges are applied."""
