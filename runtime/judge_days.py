@@ -65,9 +65,10 @@ def _shares(plant: BoundProgram, run: Evaluation) -> _Shares:
         valid = plant.binder.bind(plant.program.definitions[name].node).present
         reading = node("input", grain=SAMPLE, truth=data.is_truth, value=(name, "reading"))
         error = node("input", grain=SAMPLE, truth=True, value=(name, "sensor_error"))
-        entry = reading if data.states is None else error
-        known = [make("known", each, grain=SAMPLE, truth=True) for each in (reading, entry)]
-        signals.append([coverage(each, DAY) for each in (valid, *known)])
+        entry = has_reading = make("known", reading, grain=SAMPLE, truth=True)
+        if data.states is not None:
+            entry = make("or", has_reading, error, grain=SAMPLE, truth=True)
+        signals.append([coverage(each, DAY) for each in (valid, has_reading, entry)])
     run.compute(share for shares in signals for share in shares)
     fitted = [[run[share] for share in shares] for shares in signals if run[shares[1]].any()]
     if not fitted:
