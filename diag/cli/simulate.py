@@ -5,6 +5,15 @@ from typing import Annotated
 
 import typer
 
+from diag.cli.options import MoreRules
+
+OwnSignals = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--signal", metavar="NAME=COLUMN", help="Feeds a signal of your rules. May be repeated."
+    ),
+]
+
 
 def command(
     plant: Annotated[str, typer.Argument(help="solar, or solvis for a heat pump.")] = "solar",
@@ -37,6 +46,8 @@ def command(
         str | None,
         typer.Option("--format", metavar="FORMAT", help="parquet, or card (usual for solvis)."),
     ] = None,
+    rules: MoreRules = None,
+    signals: OwnSignals = None,
     force: Annotated[
         bool, typer.Option("--force", help="Replace files that no simulation wrote.")
     ] = False,
@@ -48,9 +59,11 @@ def command(
     ] = False,
 ) -> None:
     """Simulate a plant with known faults; write its log, plant file and ground truth."""
+    from diag.compiler.program_cache import program_to_run
     from diag.dsl.errors import printable
     from diag.simulator import Injection, Scenario, simulate, write
     from diag.simulator.notation import parse_date, parse_design_value, parse_span
+    from diag.validation.plant_file import parse_signals, with_rules
 
     if list_causes or list_design:
         lines = _cause_lines(plant) if list_causes else []
@@ -67,7 +80,8 @@ def command(
         design=dict(parse_design_value(text) for text in design or ()),
         causes=tuple(Injection.parse(text) for text in causes or ()),
     )
-    simulation = simulate(scenario)
+    columns = parse_signals(signals, program_to_run(rules or ())) if signals else {}
+    simulation = with_rules(simulate(scenario), rules or (), columns, out)
     for path in write(simulation, out, log_format, force):
         typer.echo(printable(str(path)))
     for cause in simulation.truth.causes:

@@ -10,7 +10,7 @@ import polars as pl
 from diag.simulator.causes import Cause
 from diag.simulator.compiling import Table
 from diag.simulator.constants import JOULES_PER_KWH
-from diag.simulator.design import Planner
+from diag.simulator.design import DesignValue, Planner
 from diag.simulator.timeline import Timeline
 
 
@@ -54,6 +54,9 @@ class PlantKind:
     sensor_sets: tuple[str, ...]
     usual_start: date
     """A season in which the plant has work to do."""
+    column_units: Mapping[str, str | None]
+    every_part: Mapping[str, DesignValue] = field(default_factory=dict)
+    """The design values with which nothing optional is left out."""
 
 
 def as_frame(records: Table) -> pl.DataFrame:

@@ -90,4 +90,5 @@ SOLAR = PlantKind(
     causes={cause.name: cause for cause in _CAUSES},
     sensor_sets=tuple(names.SOLAR_SENSOR_SETS),
     usual_start=date(2025, 6, 2),
+    column_units=names.SOLAR_UNITS,
 )

@@ -124,4 +124,13 @@ SOLVIS = PlantKind(
     causes={cause.name: cause for cause in _CAUSES},
     sensor_sets=("full",),
     usual_start=date(2025, 1, 13),
+    column_units={name: unit for name, (unit, _) in names.CHANNELS.items()},
+    every_part={
+        "circuits": 3,
+        "circulation": True,
+        "circulation_mode": "both",
+        "pv_peak": 8,
+        "silent_mode": True,
+        "solar": True,
+    },
 )

@@ -1,1 +1,1 @@
-"""Tries rules against simulated faults. Private."""
+"""Tries rules on simulated plants. See docs/validation.md."""

@@ -1,0 +1,214 @@
+"""What the `detects` lines of some rules claim, and on which simulated plant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from diag.compiler.find_rules import shipped_rulesets
+from diag.compiler.pipeline import compile_rules
+from diag.compiler.program import Detection, Program, Verdict
+from diag.compiler.program_cache import program_to_run
+from diag.dsl.errors import Diagnostic, InputError, did_you_mean, error_in
+from diag.simulator import CAUSES, Simulation, design_limits, simulate
+from diag.simulator.plants import PLANTS, find_plant
+from diag.validation.draw import NEW_YEAR, Conditions
+from diag.validation.plant_file import parse_signals
+from diag.validation.trial import Bench, Outcome, judge_simulation
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One `detects` line. In a repetition it is kept if any of the repeated rules finds it."""
+
+    plant: str
+    cause: str
+    size: float
+    rules: tuple[str, ...]
+    name: str
+    """Of the rule as it is written."""
+    place: str
+
+
+@dataclass(frozen=True)
+class Trialled:
+    """A kind of plant on which some of the rules can be judged."""
+
+    name: str
+    bench: Bench
+    own: frozenset[str]
+    """The faults and checks under test that are judged on it."""
+    claims: tuple[Claim, ...]
+    finders: Mapping[str, frozenset[str]]
+    """By cause, every rule that claims it, also those that are not under test."""
+
+    def keeps(self, claim: Claim, outcome: Outcome) -> bool:
+        """A fault may give way to a better explanation, if that claims the cause too."""
+        finders = self.finders[claim.cause]
+        return any(
+            outcome.raised(rule) or not finders.isdisjoint(outcome.explained.get(rule, ()))
+            for rule in claim.rules
+        )
+
+
+@dataclass(frozen=True)
+class Survey:
+    plants: tuple[Trialled, ...]
+    unclaimed: tuple[str, ...]
+    """Faults under test without a `detects` line, as they are written."""
+    warnings: tuple[str, ...]
+
+
+def survey(
+    rules: Sequence[str],
+    conditions: Conditions,
+    signals: Iterable[str] = (),
+    only_plant: str | None = None,
+) -> Survey:
+    """Which rules fit a plant is seen from a sound day's log with every part fitted."""
+    program = compile_rules(rules)
+    own = [rule for rule in _verdicts(program) if rule.span.source.name in program.requested]
+    _check_causes(own)
+    _check_options(conditions, only_plant)
+    days = {name: _fully_fitted(name, conditions) for name in PLANTS}
+    native = {r for day in days.values() for r in program_to_run(day.plant["rulesets"]).rulesets}
+    native &= set(shipped_rulesets())
+    bench = Bench(tuple(r for r in rules if r not in native), parse_signals(signals, program))
+
+    plants, lacking = [], dict[str, tuple[str, ...]]()
+    # Not the program that was asked for: rules for each signal are repeated for the plant's too.
+    taken: set[tuple[str, str]] = set()
+    for name, day in days.items():
+        seen = judge_simulation(day, bench)
+        loaded = _verdicts(program_to_run([*day.plant["rulesets"], *bench.rules]))
+        asked = [rule for rule in loaded if rule.span.source.name in program.requested]
+        lacking = {r.name: seen.skipped[r.name] for r in asked if r.name in seen.skipped} | lacking
+        if judged := [rule for rule in asked if rule.name in seen.judged]:
+            needed = any(rule.ruleset not in native for rule in judged)
+            claims = _claims(name, judged, taken)
+            taken |= {(rule, claim.cause) for claim in claims for rule in claim.rules}
+            names = frozenset(rule.name for rule in judged)
+            plants.append(
+                Trialled(name, bench if needed else Bench(), names, claims, _finders(loaded))
+            )
+
+    untried = _untried(own, plants, lacking)
+    plants = [plant for plant in plants if only_plant in (None, plant.name)]
+    plants = [plant for plant in plants if _has_sensors(plant.name, conditions)]
+    if untried and not (conditions.sensors or conditions.design):
+        raise InputError(*untried)
+    if not plants:
+        missing = sorted({name for names in lacking.values() for name in names})
+        where = f"the simulated {only_plant} plant" if only_plant else "a simulated plant"
+        raise error_in(None, f"None of these faults can be judged on {where}.", _hint(missing))
+    unclaimed = [_written(r) for r in own if r.stage == "fault" and not r.detects]
+    warnings = [*program.own_warnings, *(replace(each, level="warning") for each in untried)]
+    return Survey(
+        tuple(plants), tuple(dict.fromkeys(unclaimed)), tuple(w.render() for w in warnings)
+    )
+
+
+def _verdicts(program: Program) -> list[Verdict]:
+    rules = (*program.faults.values(), *program.checks.values())
+    return [rule for rule in rules if rule.name not in program.disabled]
+
+
+def _written(rule: Verdict) -> str:
+    return f"{rule.ruleset}.{rule.span.text}"
+
+
+def _place(detection: Detection) -> str:
+    source = detection.span.source
+    return "{}:{}:{}".format(source.name, *source.locate(detection.span.start))
+
+
+def _check_causes(rules: Iterable[Verdict]) -> None:
+    known = {name for causes in CAUSES.values() for name in causes}
+    unknown = {_place(d): d for rule in rules for d in rule.detects if d.cause not in known}
+    listed = "`diag simulate solar --list-causes` names them; for a heat pump write `solvis`."
+    errors = [
+        Diagnostic(
+            f"The simulator has no cause `{each.cause}`.",
+            each.span,
+            did_you_mean(each.cause, known) or listed,
+        )
+        for each in unknown.values()
+    ]
+    if errors:
+        raise InputError(*errors)
+
+
+def _check_options(conditions: Conditions, only_plant: str | None) -> None:
+    kinds = [only_plant] if only_plant is not None and find_plant(only_plant) else list(PLANTS)
+    known = {name for kind in kinds for name in design_limits(kind)}
+    for name in conditions.design.keys() - known:
+        hint = did_you_mean(name, known) or "`diag simulate --list-design` names them."
+        raise error_in(None, f"There is no design value `{name}`.", hint)
+    if not any(_has_sensors(kind, conditions) for kind in kinds):
+        sets = dict.fromkeys(each for kind in kinds for each in PLANTS[kind].sensor_sets)
+        message = f"There is no sensor set `{conditions.sensors}`."
+        raise error_in(None, message, f"Choose {' or '.join(sets)}.")
+
+
+def _has_sensors(plant: str, conditions: Conditions) -> bool:
+    return conditions.sensors in (None, *PLANTS[plant].sensor_sets)
+
+
+def _fully_fitted(plant: str, conditions: Conditions) -> Simulation:
+    sensors = conditions.sensors if _has_sensors(plant, conditions) else None
+    design = {**PLANTS[plant].every_part, **conditions.design}
+    return simulate(
+        replace(conditions, sensors=sensors, design=design).sound(plant, 0, NEW_YEAR, 1)
+    )
+
+
+def _claims(plant: str, rules: Sequence[Verdict], taken: set[tuple[str, str]]) -> tuple[Claim, ...]:
+    """Where both plants have a cause, a rule is tried on the first that it can be judged on."""
+    lines: dict[tuple[str, str], list[tuple[Verdict, Detection]]] = {}
+    for rule in rules:
+        for each in rule.detects:
+            if each.cause in CAUSES[plant]:
+                lines.setdefault((_place(each), each.cause), []).append((rule, each))
+    claims = []
+    for (place, cause), found in lines.items():
+        if all((rule.name, cause) in taken for rule, _ in found):
+            continue
+        first, stated = found[0][0], found[0][1].size
+        size = 1.0 if stated is None or CAUSES[plant][cause].size is None else round(stated, 6)
+        names = tuple(rule.name for rule, _ in found)
+        claims.append(Claim(plant, cause, size, names, _written(first), place))
+    return tuple(claims)
+
+
+def _finders(rules: Iterable[Verdict]) -> dict[str, frozenset[str]]:
+    finders: dict[str, frozenset[str]] = {}
+    for rule in rules:
+        for each in rule.detects:
+            finders[each.cause] = finders.get(each.cause, frozenset()) | {rule.name}
+    return finders
+
+
+def _untried(
+    rules: Iterable[Verdict], plants: Iterable[Trialled], lacking: Mapping[str, tuple[str, ...]]
+) -> list[Diagnostic]:
+    tried = {claim.place for plant in plants for claim in plant.claims}
+    errors = {}
+    for rule in rules:
+        for each in rule.detects:
+            if _place(each) not in tried:
+                where = " or ".join(name for name in CAUSES if each.cause in CAUSES[name])
+                message = (
+                    f"`{_written(rule)}` is skipped on the {where} plant, which has this cause."
+                )
+                hint = _hint(lacking.get(rule.name, ()))
+                errors.setdefault(_place(each), Diagnostic(message, each.span, hint))
+    return list(errors.values())
+
+
+def _hint(missing: Sequence[str]) -> str | None:
+    if not missing:
+        return None
+    return (
+        f"It lacks {', '.join(missing[:6])}. Give a signal its column with "
+        "--signal NAME=COLUMN, and a param a default."
+    )

@@ -1,0 +1,101 @@
+"""Extends a simulation's plant file to rules that the simulator has never heard of."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from diag.compiler.find_rules import shipped_rulesets
+from diag.compiler.program import Definition, Program
+from diag.compiler.program_cache import program_to_run
+from diag.dsl.errors import did_you_mean, error_in
+from diag.runtime.mapping import comparable
+from diag.simulator import Simulation
+from diag.simulator.plants import PLANTS
+
+
+def parse_signals(texts: Iterable[str], program: Program) -> dict[str, str]:
+    """Reads `NAME=COLUMN`, where the ruleset may be left out if only one has that name."""
+    own = _own(program, "signal")
+    columns = {comparable(c): c for kind in PLANTS.values() for c in kind.column_units}
+    signals = {}
+    for text in texts:
+        name, equals, column = (piece.strip() for piece in text.partition("="))
+        if not equals:
+            raise error_in(None, f"`{text}` maps nothing.", "Write it like temp=collector_temp.")
+        matches = [full for full in own if name in (full, _short(full))]
+        if len(matches) > 1:
+            raise error_in(None, f"`{name}` could be {' or '.join(matches)}.", "Write it in full.")
+        if not matches:
+            hint = did_you_mean(name, [*own, *map(_short, own)])
+            raise error_in(None, f"Your rules have no signal `{name}`.", hint)
+        if comparable(column) not in columns:
+            hint = did_you_mean(column, columns.values()) or _list_columns()
+            raise error_in(None, f"No simulated plant logs a column `{column}`.", hint)
+        signals[matches[0]] = columns[comparable(column)]
+    return signals
+
+
+def with_rules(
+    simulation: Simulation, rules: Sequence[str], signals: Mapping[str, str], folder: Path
+) -> Simulation:
+    """`folder` is where the plant file will lie, from which its paths count."""
+    if not rules:
+        return simulation
+    program, plant = program_to_run(rules), dict(simulation.plant)
+    added = [each if each in shipped_rulesets() else _path_from(folder, each) for each in rules]
+    plant["rulesets"] = list(dict.fromkeys([*plant["rulesets"], *added]))
+    for table, entries in (
+        ("signals", _feeds(simulation, program, signals)),
+        ("params", _params(simulation, program)),
+    ):
+        for name, value in entries.items():
+            ruleset, before = name.partition(".")[0], plant.get(table, {})
+            plant[table] = before | {ruleset: before.get(ruleset, {}) | {_short(name): value}}
+    return replace(simulation, plant=plant)
+
+
+def _feeds(simulation: Simulation, program: Program, stated: Mapping[str, str]) -> dict[str, Any]:
+    units = PLANTS[simulation.scenario.plant].column_units
+    logged = {comparable(column): column for column in units if column in simulation.log.columns}
+    feeds: dict[str, Any] = {}
+    for name, signal in _own(program, "signal").items():
+        if column := logged.get(comparable(stated.get(name, _short(name)))):
+            has_unit = units[column] and signal.type.kind == "number"
+            feeds[name] = {"column": column, "unit": units[column]} if has_unit else column
+    return feeds
+
+
+def _params(simulation: Simulation, program: Program) -> dict[str, Any]:
+    """A default that its author is sure of stays, even where the plant has a value of that name."""
+    design = {k: v for values in simulation.plant["params"].values() for k, v in values.items()}
+    return {
+        name: design[_short(name)]
+        for name, param in _own(program, "param").items()
+        if _short(name) in design and (param.assumed or not param.formula)
+    }
+
+
+def _own(program: Program, stage: str) -> dict[str, Definition]:
+    shipped = shipped_rulesets()
+    return {n: d for n, d in program.of_stage(stage).items() if d.ruleset not in shipped}
+
+
+def _short(name: str) -> str:
+    return name.partition(".")[2]
+
+
+def _path_from(folder: Path, rules: str) -> str:
+    """With `./`, so that a folder called `solar` is not taken for the shipped ruleset."""
+    target = Path(rules).resolve()
+    try:
+        return f"./{Path(os.path.relpath(target, folder.resolve())).as_posix()}"
+    except ValueError:  # on another drive
+        return target.as_posix()
+
+
+def _list_columns() -> str:
+    return " ".join(f"{name}: {', '.join(kind.column_units)}." for name, kind in PLANTS.items())
