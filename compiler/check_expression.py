@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from diag.compiler import require
 from diag.compiler.check_operators import OPERATORS
+from diag.compiler.check_runs import LEARNING, SHAPES, shape
 from diag.compiler.check_time import TIME_OPERATORS, Summary, period_named, summarise
 from diag.compiler.functions import BUILTIN_NAMES, BUILTINS, SUMMARIES
 from diag.compiler.grain import CONSTANT
@@ -167,6 +168,9 @@ class Scope:
         if own is None and name.text in SUMMARIES and len(call.arguments) == 1:
             return self._summary(call)
         if own is None and name.text not in BUILTINS:
+            if name.text in SHAPES:
+                form = f"{name.text}({SHAPES[name.text]}) per run of …"
+                raise error_at(call.span, f"Write this as `{form}`.")
             if name.text in SUMMARIES:
                 hint = f"Write `{name.text}(x over 1 h)` or `{name.text}(x) per day`."
                 hint += " `average(a, b)` is the middle of two values." * (name.text == "mean")
@@ -181,6 +185,9 @@ class Scope:
             raise error_at(call.span, f"`{name.text}(…)` is not a summary over a period.", hint)
         if own is not None:
             return self._inline(own, call)
+        if name.text in LEARNING and self.stage not in ("let", "feature", "method", "condition"):
+            hint = "A baseline keeps what was learnt under that name."
+            raise error_at(call.span, f"Give `{name.text}(…)` a name with `let`.", hint)
         builtin, arguments = BUILTINS[name.text], call.arguments
         fits = builtin.takes(len(arguments))
         if fits and builtin.joining_word:
@@ -206,9 +213,8 @@ class Scope:
             in_runs = replace(self, in_run_of=True)
             run_of = in_runs.check(call.per.run_of) if call.per.run_of else None
             per = period_named(call.per.period, run_of)
-        return summarise(
-            Summary(call.function.text, typed, gated, length, per, allowing, call.span)
-        )
+        summary = Summary(call.function.text, typed, gated, length, per, allowing, call.span)
+        return shape(summary) if summary.name in SHAPES else summarise(summary)
 
     def _inline(self, symbol: Symbol, call: e.Call) -> Typed:
         function = symbol.declaration

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 
-from diag.compiler import require
+from diag.compiler import check_runs, require
 from diag.compiler.check_operators import OPERATORS, difference_of, literal, scalable
 from diag.compiler.check_time import change, scan, since
 from diag.compiler.grain import SAMPLE, Grain
@@ -165,6 +165,7 @@ def _schedule(op: str, wanted: tuple[Type, ...], args: list[Typed], span: Span) 
 SUMMARIES = (
     *("mean", "min", "max", "median", "first", "last", "integral", "increase", "sum"),
     *("duration", "share", "starts", "count", "coverage", "downtime"),
+    *check_runs.SHAPES,
 )
 SENSOR_STATES = ("sensor_error", "sensor_open", "sensor_shorted")
 SUN_FUNCTIONS = {
@@ -206,6 +207,10 @@ BUILTINS: dict[str, Builtin] = {
     "stopped": Builtin("p", partial(_edge, False)),
     "time_since": Builtin("p", _time_since),
     "latest": Builtin("x while p", _latest),
+    "after": Builtin("event, span", check_runs.after),
+    "sampled_every": Builtin("x, step", check_runs.sampled_every),
+    "learnt": Builtin("figure", check_runs.learnt),
+    "deviation": Builtin("value per run, …", check_runs.deviation),
     "daily": Builtin("from, until", partial(_schedule, "daily", (TIME_OF_DAY, TIME_OF_DAY))),
     "closing": Builtin("schedule, span", partial(_schedule, "closing", (SCHEDULE, number("min")))),
     "active": Builtin("schedule", partial(_on_samples, "active", (SCHEDULE,), TRUTH)),

@@ -17,7 +17,9 @@ from diag.dsl.units import NO_UNIT, Unit
 
 @dataclass(frozen=True, slots=True)
 class Type:
-    kind: Literal["truth", "number", "choice", "text", "table", "list", "schedule", "unknown"]
+    kind: Literal[
+        "truth", "number", "choice", "text", "table", "list", "schedule", "spectrum", "unknown"
+    ]
     unit: Unit = NO_UNIT
     """Gives the dimension, and is the unit in which values are shown."""
     options: tuple[str, ...] = ()

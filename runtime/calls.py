@@ -16,6 +16,7 @@ from diag.runtime import scans, sun
 from diag.runtime.arrays import DAY, SECOND, Numbers, Series, Times, truths
 from diag.runtime.axes import Axis
 from diag.runtime.log import SensorState
+from diag.runtime.run_calls import RUN_CALLS
 from diag.runtime.sampling import GAP_IN_STEPS
 
 if TYPE_CHECKING:
@@ -187,5 +188,6 @@ CALLS: dict[str, Callable[..., Series]] = {
     "time_since": lambda run, target, last: scans.time_since(run.axis(target.grain), last),
     "summary": _median,
     "meter_steps": _meter_steps,
+    **RUN_CALLS,
     **{name: partial(_sun, name) for name in SUN_FUNCTIONS},
 }

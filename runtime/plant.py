@@ -8,9 +8,8 @@ from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any, Literal
 
-from diag.compiler.load import shipped_rulesets
+from diag.compiler.find_rules import shipped_rulesets
 from diag.compiler.types import number
-from diag.compiler.values import evaluate, parse_value
 from diag.dsl.errors import InputError, did_you_mean
 from diag.dsl.read_text import read_source
 from diag.runtime.clock import parse_zone
@@ -21,7 +20,7 @@ from diag.runtime.toml_file import Entry, from_mapping, parse_toml
 MAPPING_KEYS = ("column", "unit", "factor", "above", "on", "invert")
 VALUE_TABLES = {"params": "param", "settings": "setting", "schedules": "schedule"}
 _CHANGEABLE = ("signals", *VALUE_TABLES)
-_TOP_KEYS = ("name", "rulesets", "controller", "timezone", "disable")
+_TOP_KEYS = ("name", "rulesets", "controller", "timezone", "disable", "baseline")
 _KEYS = (*_TOP_KEYS, "log", "weather", "changes", "addresses", *_CHANGEABLE)
 _WEATHER_STAMPS = ("middle", "start", "end")
 
@@ -58,6 +57,8 @@ class Plant:
     """Its profile; False for none, and None to go by the log."""
     addresses: dict[str, Address] = field(default_factory=dict)
     """Of settings on the controller's card, besides those of the profile."""
+    baseline: Path | None = None
+    """What `diag learn` wrote, or will write."""
 
 
 def load_plant(plant: Path | Mapping[str, Any] | None) -> Plant:
@@ -82,7 +83,15 @@ def load_plant(plant: Path | Mapping[str, Any] | None) -> Plant:
         weather=_weather(top["weather"], folder, top.get("timezone")) if "weather" in top else None,
         controller=_controller(top["controller"], folder) if "controller" in top else None,
         addresses=read_addresses(top["addresses"]) if "addresses" in top else {},
+        baseline=_baseline(top["baseline"], folder) if "baseline" in top else None,
     )
+
+
+def _baseline(entry: Entry, folder: Path) -> Path:
+    name = entry.expect(str)
+    if not name.strip() or "\0" in name:
+        raise entry.error("`baseline` must name a file.", 'Write `baseline = "baseline.json"`.')
+    return folder / name
 
 
 def _controller(entry: Entry, folder: Path) -> Path | Literal[False]:
@@ -111,6 +120,8 @@ def _ruleset(entry: Entry, folder: Path) -> str | Path:
 
 
 def _share(entry: Entry) -> float:
+    from diag.compiler.evaluate import evaluate, parse_value
+
     try:
         share = evaluate(parse_value(entry.expect(str), number("%")), number("%"))
     except InputError:

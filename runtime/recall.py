@@ -1,0 +1,60 @@
+"""Takes from a plant's baseline what still fits its rules."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from diag.compiler.bind import Facts
+from diag.compiler.grain import DAY
+from diag.compiler.graph import Node, room_to_recurse
+from diag.compiler.lessons import lessons, recipe
+from diag.compiler.program import Program
+from diag.runtime.bands import SEASONS
+from diag.runtime.baseline import read_baseline
+from diag.runtime.execute import Evaluation
+from diag.runtime.run_calls import months_of
+
+
+def recall(path: Path | None, program: Program, facts: Facts, doubts: list[str]) -> Facts:
+    """Says in `doubts` what is left out, and why."""
+    if path is None:
+        return facts
+    if not path.exists():
+        doubts.append(f"There is no baseline {path} yet; `diag learn` makes it.")
+        return facts
+    stored, learnt = read_baseline(path), dict[Node, Hashable]()
+    with room_to_recurse():
+        for lesson in lessons(program):
+            if (entry := stored.get(lesson.name)) is None:
+                continue
+            if change := _change(entry.recipe, recipe(lesson, program, facts)):
+                doubts.append(
+                    f"`{lesson.name}` in {path} was learnt for other rules and is not used: "
+                    f"{change}. Learn again with `diag learn --force`."
+                )
+            elif isinstance(entry.learnt, tuple) == lesson.is_band:
+                learnt[lesson.node] = entry.learnt
+    return replace(facts, learnt=learnt)
+
+
+def unlearnt_seasons(facts: Facts, run: Evaluation) -> list[str]:
+    """A doubt, if the log reaches into a season of which a band knows nothing."""
+    bands = [each for each in facts.learnt.values() if isinstance(each, tuple)]
+    logged = set(months_of(run, DAY).tolist()) if bands else set()
+    lacking = {m for each in bands for m in logged if not any(m in band.months for band in each)}
+    names = [name for name, months in SEASONS.items() if lacking.intersection(months)]
+    if not names:
+        return []
+    return [f"The baseline has learnt nothing for {' and '.join(names)}; those runs are unknown."]
+
+
+def _change(then: Mapping[str, str], now: Mapping[str, str]) -> str | None:
+    for name in sorted(then.keys() & now.keys()):
+        if then[name] != now[name]:
+            if "formula" in (then[name].partition(" ")[0], now[name].partition(" ")[0]):
+                return f"`{name}` has changed"
+            return f"`{name}` was {then[name]} and is now {now[name]}"
+    others = sorted(then.keys() ^ now.keys())
+    return f"its use of `{others[0]}` has changed" if others else None

@@ -1,0 +1,141 @@
+"""Windows after events, and the shape that a value has in each run. All runs are done at once."""
+
+from __future__ import annotations
+
+from typing import cast
+
+import numpy as np
+
+from diag.compiler.graph import FULLY
+from diag.runtime import scans
+from diag.runtime.arrays import SECOND, Numbers, Times, Truths
+from diag.runtime.axes import Axis
+
+CURVE_POINTS = 64
+HARMONICS = 16
+LEAST_SAMPLES = 2 * HARMONICS
+"""With fewer in a run, its highest harmonic is not sampled."""
+
+_STEEPEST_FROM = 0.5
+_SETTLED_BELOW = 0.1
+_JITTER = 1.1
+_FINE_STRETCH = 10
+_NO_CHANGE = 1e-6
+"""Of the value's size: what is left of rounding in the sums."""
+
+
+def after(samples: Axis, event: Truths, span: int) -> Truths:
+    """Events within a window, or at the sample that closes it, open none of their own."""
+    events = np.flatnonzero(event > 0)
+    closing = np.searchsorted(samples.start, samples.start[events] + span)
+    # From each event to the next that is heeded. Doubling the jumps walks the chain in few passes.
+    jump = np.append(np.searchsorted(events, closing, side="right"), len(events))
+    heeded = np.zeros(1, np.int64)
+    while heeded[-1] < len(events):
+        heeded, jump = np.concatenate([heeded, jump[heeded]]), jump[jump]
+    opens = samples.start[events[heeded[heeded < len(events)]]]
+    inside = scans.overlapping(samples.at_starts, opens, opens + span)
+    return np.where((event == 0) & (inside < 0), np.int8(0), inside.clip(-FULLY, FULLY))
+
+
+def is_fine_enough(step: Numbers | float, longest: float) -> np.typing.NDArray[np.bool_]:
+    return np.less_equal(step, longest * _JITTER * (1 + 1e-9))
+
+
+def sampled_every(samples: Axis, x: Numbers, longest: float) -> Numbers:
+    return np.where(is_fine_enough(samples.lengths / SECOND, longest), x, np.nan)
+
+
+def finest_step(samples: Axis) -> float:
+    """In seconds: the shortest mean of ten intervals in a row."""
+    count = min(_FINE_STRETCH, len(samples) - 1)
+    if count < 1:
+        return float(samples.lengths.max(initial=0) / SECOND)
+    return float((samples.start[count:] - samples.start[:-count]).min() / count / SECOND)
+
+
+class Curves:
+    """The runs that were seen whole and in which x is known throughout, laid end to end."""
+
+    def __init__(self, samples: Axis, runs: Axis, x: Numbers) -> None:
+        first, stop = (np.searchsorted(samples.start, edge) for edge in (runs.start, runs.end))
+        rows, offsets = _rows(first, stop)
+        unknown = np.logical_or.reduceat(np.isnan(x[rows]), offsets) if len(rows) else False
+        self._usable = cast(np.typing.NDArray[np.bool_], runs.whole) & ~np.asarray(unknown)
+        first, stop = first[self._usable], stop[self._usable]
+        rows, self._first = _rows(first, stop)
+        self._counts = stop - first
+        self._run = np.repeat(np.arange(len(first)), self._counts)
+        self._seconds = runs.lengths[self._usable] / SECOND
+        # Counted from each run's first value, so that sums stay small and the time before it is 0.
+        rise, lengths = x[rows] - x[first][self._run], samples.lengths[rows]
+        self._size = self._each(np.maximum, np.abs(rise))
+        self._edges = np.append(0, np.cumsum(lengths)) / SECOND
+        self._area = np.append(0, np.cumsum(rise * lengths / SECOND))
+        self._elapsed = (samples.start[rows] - samples.start[first][self._run]) / SECOND
+
+    def time_to_steepest_rise(self, span: float) -> Numbers:
+        rise, run = self._rises(span), self._run
+        steepest = self._each(np.maximum, rise)
+        place = np.arange(len(rise))
+        at_top = rise >= (steepest - _NO_CHANGE * self._size)[run]
+        top = self._each(np.minimum, np.where(at_top, place, len(place)))
+        excess = rise - _STEEPEST_FROM * steepest[run]
+        stretch = np.cumsum(excess <= 0)
+        weight = np.where(stretch == stretch[top][run], np.maximum(excess, 0), 0)
+        weight *= np.diff(self._edges)
+        centre = self._each(np.add, weight * self._elapsed) / self._each(np.add, weight)
+        return self._for_all_runs(np.where(steepest > _NO_CHANGE * self._size, centre, np.nan))
+
+    def time_to_settle(self, span: float) -> Numbers:
+        rise, run = self._rises(span), self._run
+        steepest = self._each(np.maximum, rise)
+        at_top = rise >= (steepest - _NO_CHANGE * self._size)[run]
+        top = self._each(np.minimum, np.where(at_top, self._elapsed, np.inf))
+        fell = (self._elapsed > top[run]) & (rise < -_NO_CHANGE * self._size[run])
+        moving = np.abs(rise) > _SETTLED_BELOW * steepest[run]
+        peak = self._each(np.minimum, np.where(fell, self._elapsed, np.inf))
+        del peak
+        last = self._each(np.maximum, np.where(moving, self._elapsed, 0))
+        return self._for_all_runs(np.where(steepest > _NO_CHANGE * self._size, last, np.nan))
+
+    def normalised(self) -> Numbers:
+        """A row for each run: its means in equal parts, less the first, as shares of their range."""
+        parts = np.linspace(0, 1, CURVE_POINTS + 1)
+        edges = self._edges[self._first, None] + self._seconds[:, None] * parts
+        means = np.diff(self._area_until(edges)) / (self._seconds[:, None] / CURVE_POINTS)
+        swing = np.ptp(means, axis=1)
+        swing[(self._size == 0) | (swing <= _NO_CHANGE * self._size)] = np.nan
+        swing[self._counts < LEAST_SAMPLES] = np.nan
+        return self._for_all_runs((means - means[:, :1]) / swing[:, None])
+
+    def spectrum(self) -> Numbers:
+        """A row of amplitudes for each run: 0, ½, 1, 1½ … waves in the length of the run."""
+        slope = np.diff(self.normalised())
+        return np.abs(np.fft.rfft(slope, 2 * CURVE_POINTS)[:, :HARMONICS])
+
+    def _rises(self, span: float) -> Numbers:
+        """At each sample, the mean over the span after it less that over the span before it."""
+        now, begin = self._edges[:-1], self._edges[self._first][self._run]
+        before = self._area_until(np.maximum(now - span, begin))
+        rise = (self._area_until(now + span) - 2 * self._area[:-1] + before) / span
+        fits = self._elapsed + span <= self._seconds[self._run] + 1e-9
+        return np.where(fits & (span > 0), rise, 0.0)
+
+    def _area_until(self, times: Numbers) -> Numbers:
+        return np.interp(times, self._edges, self._area)
+
+    def _each(self, fold: np.ufunc, values: Numbers) -> Numbers:
+        return cast(Numbers, fold.reduceat(values, self._first) if len(values) else values)
+
+    def _for_all_runs(self, values: Numbers) -> Numbers:
+        result = np.full((len(self._usable), *values.shape[1:]), np.nan)
+        result[self._usable] = values
+        return result
+
+
+def _rows(first: Times, stop: Times) -> tuple[Times, Times]:
+    """The indices of all the ranges one after the other, and where in them each range begins."""
+    counts = stop - first
+    offsets = np.cumsum(counts) - counts
+    return np.repeat(first - offsets, counts) + np.arange(counts.sum()), offsets
