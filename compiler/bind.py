@@ -9,8 +9,17 @@ from typing import Any, cast
 
 from diag.compiler import summaries
 from diag.compiler.functions import SUN_FUNCTIONS
-from diag.compiler.grain import CONSTANT, DAY, REPORT, SAMPLE, Grain
-from diag.compiler.graph import FALSE, TRUE, UNKNOWN_NUMBER, UNKNOWN_TRUTH, Node, constant, node
+from diag.compiler.grain import CONSTANT, DAY, LOG, REPORT, SAMPLE, Grain
+from diag.compiler.graph import (
+    FALSE,
+    TRUE,
+    UNKNOWN_NUMBER,
+    UNKNOWN_TRUTH,
+    Node,
+    constant,
+    inputs_first,
+    node,
+)
 from diag.compiler.program import Program, Verdict
 from diag.compiler.simplify import as_series, dated, make, on_date, spread
 
@@ -29,6 +38,10 @@ class Facts:
     disabled: frozenset[str] = _NONE
     second_names: frozenset[str] = _NONE
     """Signals that are another signal's sensor too; rules for each signal report it once."""
+    learnt: Mapping[Node, Hashable] = field(default_factory=dict)
+    """For each `learnt` node, what the baseline holds."""
+    finest_step: float = 0.0
+    """In seconds, where the log is at its finest; 0 until it has been read."""
 
     def reports_on(self, signal: str | None) -> bool:
         return signal is None or (signal in self.signals and signal not in self.second_names)
@@ -70,6 +83,7 @@ class Binder:
         self._program, self._facts, self._distrust = program, facts, distrust
         self._bound: dict[tuple[Node, Grain | None], Bound] = {}
         self._faults: dict[str, tuple[Bound, dict[str, Node]]] = {}
+        self.asked_for_step = False
 
     def bind(self, target: Node, within: Grain = SAMPLE) -> Bound:
         """`within` is the grain that an adapting value or a metric takes on."""
@@ -190,10 +204,18 @@ class Binder:
         name, _ = cast(tuple[str, Any], signal.value)
         if name in self._facts.signals:
             return Bound(node("input", grain=SAMPLE, truth=signal.truth, value=(name, "reading")))
+        lacking = frozenset([name])
         for stand_in in signal.args:
             if (bound := self.series(stand_in)).node is not None:
                 return bound
-        return Bound(None, frozenset([name]))
+            # Stating a param is easier than fitting a sensor, so that is the way to name.
+            needed = [self._program.definitions.get(each) for each in bound.missing]
+            if name in lacking and needed and all(d and d.stage != "signal" for d in needed):
+                lacking = bound.missing if self._has_signals(stand_in) else lacking
+        return Bound(None, lacking)
+
+    def _has_signals(self, target: Node) -> bool:
+        return any(each.op == "signal" for each in inputs_first([target]))
 
     def _bind_signal(self, target: Node, grain: Grain) -> Bound:
         bound, (_, plausible) = self._reading(target), cast(tuple[str, Any], target.value)
@@ -237,6 +259,20 @@ class Binder:
                     "or", found, node("input", grain=SAMPLE, truth=True, value=(name, state))
                 )
         return Bound(logic("otherwise", found, FALSE))
+
+    def _bind_learnt(self, target: Node, grain: Grain) -> Bound:
+        if target in self._facts.learnt:
+            return Bound(constant(self._facts.learnt[target]))
+        lacking = _from(None, [self.bind(arg, LOG) for arg in target.args]).missing
+        return Bound(None, lacking | {"baseline"})
+
+    def _bind_sampled_every(self, target: Node, grain: Grain) -> Bound:
+        self.asked_for_step = True
+        bound, step = self._bind_operation(target, grain), self.bind(target.args[1]).node
+        # A tenth more is clock jitter.
+        if step and isinstance(step.value, float) and self._facts.finest_step > 1.1 * step.value:
+            return Bound(None, bound.missing | {"finer_samples"})
+        return bound
 
     def _bind_known(self, target: Node, grain: Grain) -> Bound:
         return replace(self._bind_operation(target, grain), needs=_NONE)

@@ -6,10 +6,10 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import cast
 
+from diag.compiler.evaluate import evaluate, value_for
 from diag.compiler.graph import FULLY, STEPS_PER_DEGREE
 from diag.compiler.program import SEVERITIES, Definition, Program, RuleTest
 from diag.compiler.types import PLAIN, Type
-from diag.compiler.values import evaluate, value_for
 from diag.dsl import test_blocks as t
 from diag.dsl.errors import Diagnostic, InputError, did_you_mean, error_at
 from diag.dsl.expressions import Expression, Name, Quantity

@@ -21,7 +21,7 @@ from diag.dsl.expressions import Expression, Name, Text
 _SHARED = ("title", "group", "severity", "cause", "action", "only if")
 _CLAUSES = {
     "fault": (*_SHARED, "when", "unless", "loss", "detects"),
-    "check": (*_SHARED, "require"),
+    "check": (*_SHARED, "require", "detects"),
 }
 _ONCE = ("title", "group", "severity", "only if", "loss")
 

@@ -44,6 +44,9 @@ class Node:
     def __repr__(self) -> str:
         return f"<{self.op} {self.value!r}>"
 
+    def __reduce__(self) -> tuple[Callable[..., Node], tuple[object, ...]]:
+        return _restored, (self.op, self.args, self.grain, self.truth, self.value)
+
 
 _interned: WeakValueDictionary[Hashable, Node] = WeakValueDictionary()
 _serials = count()
@@ -59,6 +62,10 @@ def node(
         found = Node(op, args, grain, truth, value, 1 + max(below, default=0), next(_serials))
         _interned[key] = found
     return found
+
+
+def _restored(op: str, args: tuple[Node, ...], grain: Grain, truth: bool, value: Hashable) -> Node:
+    return node(op, *args, grain=grain, truth=truth, value=value)
 
 
 def constant(value: Hashable, truth: bool = False) -> Node:

@@ -5,21 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from importlib.resources import files
 from pathlib import Path
 
-from diag.dsl.declarations import Declaration, Header, Unreadable, Use, Words
+from diag.compiler.find_rules import *
+from diag.compiler.find_rules import SHIPPED, Rules, Trail, files_named, shipped_folder, shipped_rulesets
+from diag.dsl.declarations import Declaration, Header, RulesFile, Unreadable, Use, Words
 from diag.dsl.errors import Diagnostic, InputError, did_you_mean
 from diag.dsl.expressions import Text
 from diag.dsl.parse import parse_file
 from diag.dsl.read_text import read_source
 from diag.dsl.source import Source, Span
-
-SHIPPED = "diag/rulesets/"
-"""How messages name the folder of the shipped rules."""
-
-Rules = str | Path | Source
-"""A shipped ruleset's name, a `.rules` file, a folder of them, or text already read."""
 
 
 @dataclass(frozen=True)
@@ -39,21 +34,7 @@ class Loaded:
     errors: list[Diagnostic] = field(default_factory=list)
     complete: bool = True
     """False where a file is missing, which would make every name from it a further error."""
-
-
-def shipped_folder() -> Path:
-    return Path(str(files("diag.rulesets")))
-
-
-def shipped_rulesets() -> list[str]:
-    return sorted({path.parent.name for path in shipped_folder().glob("*/*.rules")})
-
-
-def with_test_folders(requests: Iterable[str]) -> list[Rules]:
-    """Rules for any signal have none of their own to test on; their `tests` folder brings some."""
-    asked = list(requests)
-    folders = [shipped_folder() / r if r in shipped_rulesets() else Path(r) for r in asked]
-    return [*asked, *(each / "tests" for each in folders if rules_in(each / "tests"))]
+    trail: Trail = field(default_factory=Trail)
 
 
 def load(requests: Iterable[Rules], edited: dict[Path, Source] | None = None) -> Loaded:
@@ -68,6 +49,19 @@ def load(requests: Iterable[Rules], edited: dict[Path, Source] | None = None) ->
     return loader.loaded
 
 
+def load_again(trail: Trail, requested: Iterable[str]) -> Loaded:
+    """From the texts as they were, whatever has become of the files."""
+    files = [_loaded_file(parse_file(source)[0], used) for source, used in trail.files]
+    return Loaded(files, set(requested), trail=trail)
+
+
+def _loaded_file(parsed: RulesFile, used: frozenset[str]) -> LoadedFile:
+    header = next((d for d in parsed.declarations if isinstance(d, Header)), None)
+    ruleset = header.name.text if header else re.sub(r"\W", "_", Path(parsed.source.name).stem)
+    body = tuple(d for d in parsed.declarations if not isinstance(d, Header | Use))
+    return LoadedFile(ruleset, header.words if header else Words(), parsed.source, body, used)
+
+
 class _Loader:
     def __init__(self, edited: dict[Path, Source]) -> None:
         self.loaded = Loaded()
@@ -75,15 +69,10 @@ class _Loader:
         self._seen: dict[Path, tuple[str, str]] = {}
 
     def find(self, request: str | Path, base: Path, span: Span | None) -> list[Path]:
-        """A bare word is a shipped ruleset first: a folder of logs may well be called `solar`."""
-        if isinstance(request, str) and request in shipped_rulesets():
-            return rules_in(shipped_folder() / request)
+        if found := files_named(request, base, self._edited):
+            self.loaded.trail.searches[request, base] = found
+            return found
         try:
-            for path in (base / request, base / f"{request}.rules"):
-                is_file = path.is_file() or path in self._edited
-                found = rules_in(path) if path.is_dir() else [path] if is_file else []
-                if found:
-                    return found
             nearby = [path.name for path in (base / request).parent.glob("*.rules")]
         except (OSError, ValueError):
             nearby = []
@@ -100,7 +89,9 @@ class _Loader:
                 shipped = key.is_relative_to(shipped_folder().resolve())
                 name = f"{SHIPPED}{key.parent.name}/{key.name}" if shipped else str(path)
                 try:
-                    self.add(self._edited.get(key) or read_source(path, name), path.parent, key)
+                    source = self._edited.get(key) or read_source(path, name)
+                    self.loaded.trail.read[path] = source
+                    self.add(source, path.parent, key)
                 except InputError as error:
                     self._fail(*error.diagnostics)
                     continue
@@ -113,20 +104,18 @@ class _Loader:
     def add(self, source: Source, folder: Path, key: Path | None = None) -> None:
         parsed, errors = parse_file(source)
         self.loaded.errors += errors
-        header = self._header(source, parsed.declarations)
-        ruleset = header.name.text if header else re.sub(r"\W", "_", Path(source.name).stem)
+        self._check_header(source, parsed.declarations)
         if key is not None:
-            self._seen[key] = (ruleset, source.name)
+            self._seen[key] = (_loaded_file(parsed, frozenset()).ruleset, source.name)
         used: set[str] = set()
         for use in parsed.declarations:
             if isinstance(use, Use):
                 target = Path(use.target.text) if isinstance(use.target, Text) else use.target.text
                 used |= self.add_paths(self.find(target, folder, use.target.span), requested=False)
-        words = header.words if header else Words()
-        body = tuple(d for d in parsed.declarations if not isinstance(d, Header | Use))
-        self.loaded.files.append(LoadedFile(ruleset, words, source, body, frozenset(used)))
+        self.loaded.files.append(_loaded_file(parsed, frozenset(used)))
+        self.loaded.trail.files.append((source, frozenset(used)))
 
-    def _header(self, source: Source, declarations: tuple[Declaration, ...]) -> Header | None:
+    def _check_header(self, source: Source, declarations: tuple[Declaration, ...]) -> None:
         headers = [d for d in declarations if isinstance(d, Header)]
         errors = self.loaded.errors
         if not headers and not any(isinstance(d, Unreadable) for d in declarations):
@@ -138,12 +127,7 @@ class _Loader:
         if headers and not headers[0].name.text.isidentifier():
             message = "A ruleset's name has only letters, digits and `_`."
             self._fail(Diagnostic(message, headers[0].name.span))
-        return headers[0] if headers else None
 
     def _fail(self, *errors: Diagnostic) -> None:
         self.loaded.errors += errors
         self.loaded.complete = False
-
-
-def rules_in(folder: Path) -> list[Path]:
-    return sorted(path for path in folder.glob("*.rules") if not path.name.startswith("."))

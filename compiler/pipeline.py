@@ -11,8 +11,9 @@ from diag.compiler.bind import Facts
 from diag.compiler.bind_program import bind_program
 from diag.compiler.check import check
 from diag.compiler.expand import expand
+from diag.compiler.find_rules import Rules
 from diag.compiler.graph import room_to_recurse
-from diag.compiler.load import SHIPPED, Rules, load
+from diag.compiler.load import Loaded, load
 from diag.compiler.program import Program
 from diag.dsl.errors import Diagnostic, InputError
 from diag.dsl.parse import MAX_ERRORS
@@ -22,20 +23,19 @@ from diag.dsl.source import Source
 def compile_rules(requests: Iterable[Rules], edited: dict[Path, Source] | None = None) -> Program:
     """Raises one error that holds every independent mistake."""
     with room_to_recurse():
-        loaded = load(requests, edited)
+        return compile_loaded(load(requests, edited))
+
+
+def compile_loaded(loaded: Loaded, try_defaults: bool = True) -> Program:
+    with room_to_recurse():
         errors = loaded.errors
         if loaded.complete:
             program = check(loaded, expand(loaded.files, errors), errors)
-            errors += _errors_in_defaults(program, whole=not errors)
+            errors += _errors_in_defaults(program, whole=try_defaults and not errors)
         if errors:
             raise InputError(*_in_reading_order(errors)[:MAX_ERRORS])
     own = [w for w in program.warnings if w.span and w.span.source.name in program.requested]
     return replace(program, warnings=tuple(_in_reading_order(own)))
-
-
-def own_warnings(program: Program) -> list[Diagnostic]:
-    """Those about the user's files."""
-    return [w for w in program.warnings if w.span and not w.span.source.name.startswith(SHIPPED)]
 
 
 def _errors_in_defaults(program: Program, whole: bool) -> list[Diagnostic]:

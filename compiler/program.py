@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from diag.compiler.find_rules import SHIPPED
 from diag.compiler.graph import Node
 from diag.compiler.types import Type, Typed
 from diag.dsl.declarations import Words
@@ -38,7 +39,7 @@ class Definition:
     """The definitions it names, in order of appearance."""
     formula: str = ""
     """Its expression as written."""
-    terms: tuple[Term, ...] = field(default=(), repr=False)
+    terms: Iterable[Term] = field(default=(), repr=False)
     """Every expression of its declaration."""
     plausible: tuple[float, float] | None = None
     assumed: bool = False
@@ -111,6 +112,11 @@ class Program:
     @property
     def faults(self) -> dict[str, Verdict]:
         return {name: d for name, d in self.definitions.items() if isinstance(d, Verdict)}
+
+    @property
+    def own_warnings(self) -> list[Diagnostic]:
+        """Those about the user's files."""
+        return [w for w in self.warnings if w.span and not w.span.source.name.startswith(SHIPPED)]
 
     def dependencies(self, definition: Definition) -> Iterator[Definition]:
         """Everything it rests on, nearest first."""

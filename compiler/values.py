@@ -1,61 +1,36 @@
-"""Fixed values as plant files and tests give them, and as results show them."""
+"""Fixed values to and from text."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable
-from typing import Any, NoReturn, cast
+from typing import Any, cast
 
-from diag.compiler import require
-from diag.compiler.bind import Binder, Facts
-from diag.compiler.check import require_plausible
-from diag.compiler.check_expression import Context, Scope
-from diag.compiler.graph import room_to_recurse
-from diag.compiler.program import Definition, Program
-from diag.compiler.resolve import Symbols
-from diag.compiler.schedules import parse_schedule, windows_by_weekday
+from diag.compiler.graph import FULLY
+from diag.compiler.program import Definition
+from diag.compiler.schedules import windows_by_weekday
 from diag.compiler.types import Type
-from diag.dsl.errors import error_at
-from diag.dsl.expressions import Expression, Name, Text
-from diag.dsl.parse import parse_expression
-from diag.dsl.read_text import source_of
-from diag.dsl.source import Span
 from diag.dsl.units import CLOCK
 
-_NO_PROGRAM = Program({}, frozenset(), {}, {}, {}, frozenset(), ())
+_NUMBER_AND_UNIT = re.compile(r"(-?[0-9]{1,9}(?:\.[0-9]{1,12})?)(?: (\S+))?")
 
 
-def _nothing_to_define(*_: Any) -> NoReturn:
-    raise AssertionError("a value stands alone, with no declarations around it")
+def plain_value(text: str, definition: Definition) -> float | int | None:
+    """A plausible value written in the declared unit, or None for anything else.
 
-
-def evaluate(written: Expression, wanted: Type) -> Hashable:
-    """A value that names nothing, in base units. None is unknown."""
-    if wanted.kind == "schedule" and isinstance(written, Text):
-        return parse_schedule(written.text, written.span)
-    if wanted.kind == "choice" and isinstance(written, Name) and written.text in wanted.options:
-        written = Text(written.text, written.span)
-    scope = Scope(Context(Symbols([], []), _nothing_to_define), "", "value")
-    with room_to_recurse():
-        typed = require.convert(require.fixed(scope.check(written), "This value"), wanted)
-        bound = Binder(_NO_PROGRAM, Facts(frozenset())).bind(typed.node).node
-    return None if bound is None else bound.value
-
-
-def value_for(definition: Definition, written: Expression) -> Hashable:
-    value = evaluate(written, definition.type)
-    if definition.plausible and isinstance(value, float):
-        require_plausible(value, definition.plausible, definition.type, written.span)
-    return value
-
-
-def parse_value(text: str, wanted: Type) -> Expression:
-    source = source_of("value", text)
-    whole = Span(source, 0, len(source.text))
-    if wanted.kind in ("choice", "schedule"):
-        return Text(source.text.strip(), whole)
-    if not source.text.strip():
-        raise error_at(whole, "The value is empty.")
-    return parse_expression(source)
+    Most values are, and loading the parser for them would be a tenth of a whole run.
+    """
+    type_ = definition.type
+    if type_.kind == "truth":
+        return {"on": FULLY, "off": -FULLY}.get(text)
+    if type_.kind == "choice":
+        return float(type_.options.index(text)) if text in type_.options else None
+    match = _NUMBER_AND_UNIT.fullmatch(text)
+    if type_.kind != "number" or type_.unit == CLOCK or not match:
+        return None
+    value = type_.unit.to_base(float(match[1])) + 0.0
+    low, high = definition.plausible or (value, value)
+    return value if (match[2] or "") == type_.unit.symbol and low <= value <= high else None
 
 
 def show_value(value: Hashable, type_: Type) -> str:

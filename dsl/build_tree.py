@@ -216,7 +216,10 @@ class BuildTree(Transformer[Token, Any]):
             raise error_at(givens[1].span, "A test has one `given` block.", "Join the two blocks.")
         assignments = tuple(step for step in steps if isinstance(step, t.Assignment))
         expectations = tuple(step for step in steps if isinstance(step, t.Expectation))
-        return t.TestBlock(title, assignments, givens[0] if givens else None, expectations)
+        learnt = [step for step in steps if isinstance(step, e.Quantity)]
+        if len(learnt) > 1:
+            raise error_at(learnt[1].span, "A test has one `learn` line.")
+        return t.TestBlock(title, assignments, givens[0] if givens else None, expectations, *learnt)
 
     def assignment(self, parts: Parts) -> t.Assignment:
         return t.Assignment(*parts)

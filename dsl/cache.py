@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
+from contextlib import suppress
 from pathlib import Path
+
+_DIGEST_SIZE = 32
 
 
 def cache_folder() -> Path | None:
@@ -18,3 +22,27 @@ def cache_folder() -> Path | None:
     except OSError:
         return None
     return Path(chosen) if os.access(chosen, os.W_OK) else None
+
+
+def recall(name: str) -> bytes | None:
+    """What was kept under that name, unless it is gone or damaged."""
+    folder = cache_folder()
+    try:
+        stored = (folder / name).read_bytes() if folder else b""
+    except OSError:
+        return None
+    digest, content = stored[:_DIGEST_SIZE], stored[_DIGEST_SIZE:]
+    return content if hashlib.sha256(content).digest() == digest else None
+
+
+def keep(name: str, content: bytes) -> None:
+    """A full disk costs only the next run's time, so it is no error."""
+    if (folder := cache_folder()) is None:
+        return
+    draft = folder / f".{name}.{os.urandom(4).hex()}.tmp"
+    try:
+        draft.write_bytes(hashlib.sha256(content).digest() + content)
+        draft.replace(folder / name)
+    except OSError:
+        with suppress(OSError):
+            draft.unlink()

@@ -89,6 +89,8 @@ class Outline:
             yield from ((before(each.name.span), "set") for each in declaration.assignments)
             for line in declaration.expectations:
                 yield before(line.name.span, 1 + isinstance(line, ExpectNever)), "expect"
+            if declaration.learn_until:
+                yield before(declaration.learn_until.span, 2), "learn"
             if declaration.given:
                 yield before(declaration.given.span), "given"
                 yield from ((row.name.span.start, "row") for row in declaration.given.rows)

@@ -72,7 +72,7 @@ def scan(source: Source, start: int = 0, end: int | None = None) -> Iterator[Lex
         declares_kind = word == ":" and (before[0] in _KIND_WORDS or before == ("in", "signals"))
         if kind == "NUMBER" or declares_kind:
             unit = _UNIT.match(text, start, end)
-            if unit and unit[1] not in known and not (kind == "NUMBER" and unit[1][0] == "1"):
+            if unit and unit[1] not in known and not (kind == "NUMBER" and unit[1] == "1"):
                 start = unit.end()
                 yield Lexeme("UNIT", unit[1], Span(source, unit.start(1), start))
         if kind != "comment":

@@ -102,3 +102,4 @@ class TestBlock:
     assignments: tuple[Assignment, ...]
     given: Given | None
     expectations: tuple[Expectation, ...]
+    learn_until: Quantity | None = None

@@ -36,6 +36,13 @@ class Axis:
         steps = local_steps(time)
         return cls(time, standing_ends(time, steps, max_gap) if end is None else end, steps)
 
+    def ending_on_last_day(self, clock: Clock) -> Axis:
+        """A last stamp at 23:59:01 must not add a day of one second to the log."""
+        midnight = Axis(self.start[-1:], self.start[-1:] + 1).calendar("day", clock).end[-1]
+        if self.end[-1] <= midnight:
+            return self
+        return Axis(self.start, np.append(self.end[:-1], midnight), self.step)
+
     def part(self, rows: slice) -> Axis:
         return Axis(self.start[rows], self.end[rows], self.step[rows])
 

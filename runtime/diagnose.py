@@ -9,20 +9,22 @@ from typing import Any
 
 from diag.compiler.bind import Facts
 from diag.compiler.bind_program import bind_program
-from diag.compiler.load import Rules, shipped_rulesets
-from diag.compiler.pipeline import compile_rules, own_warnings
+from diag.compiler.find_rules import Rules, shipped_rulesets
 from diag.compiler.program import Definition, Program
+from diag.compiler.program_cache import program_to_run
 from diag.dsl.errors import Diagnostic, error_in
 from diag.runtime.card import Card
 from diag.runtime.findings import Diagnosis
 from diag.runtime.gather import Gathering
 from diag.runtime.judge import judge
+from diag.runtime.log import Problem
 from diag.runtime.mapping import feeds_by_name
 from diag.runtime.period import When, parse_when, within_period
 from diag.runtime.plant import Plant
 from diag.runtime.plant_values import disabled_rules, plant_values
 from diag.runtime.profile_channels import recognise
 from diag.runtime.readers import OpenLogs, open_logs
+from diag.runtime.run_shapes import finest_step
 
 
 def diagnose(
@@ -40,7 +42,7 @@ def diagnose(
     logs = open_logs(sources, plant.read_options, progress)
     profile = recognise(logs, plant)
     rulesets = [*(plant.rulesets or (profile.rulesets if profile else ())), *rules]
-    program = compile_rules(rulesets or _fitting_rulesets(plant, logs, origin))
+    program = program_to_run(rulesets or _fitting_rulesets(plant, logs, origin))
     extra = set(_signals_behind(also_read(program), program)) if also_read else set()
     card = Card(profile, program, plant, logs, origin) if profile else None
     values = plant_values(plant, program)
@@ -52,28 +54,48 @@ def diagnose(
         disabled=disabled_rules(plant, program),
         second_names=gathering.second_names,
     )
+    doubts = gathering.warnings
+    if plant.baseline:
+        from diag.runtime import recall
+
+        facts = recall.recall(plant.baseline, program, facts, doubts)
     bound = bind_program(program, facts)
     whole, log = gathering.read(bound.signals_read() | extra)
-    if not log.clock.known:
-        bound = bind_program(program, replace(facts, has_zone=False))
     inputs = within_period(whole, *period)
-    doubts = gathering.warnings
+    if bound.binder.asked_for_step or not log.clock.known:
+        step = finest_step(inputs.samples) if bound.binder.asked_for_step else 0.0
+        bound = bind_program(program, replace(facts, has_zone=log.clock.known, finest_step=step))
+    findings = judge(bound, inputs)
+    if plant.baseline:
+        doubts += recall.unlearnt_seasons(facts, findings.evaluation)
     if not facts.signals and program.of_stage("signal") and not (profile and profile.unassigned):
         doubts.append("No column of the log is mapped to a signal; `diag init` proposes a mapping.")
-    noted = [*own_warnings(program), *(Diagnostic(doubt, level="warning") for doubt in doubts)]
+    noted = [*program.own_warnings, *(Diagnostic(doubt, level="warning") for doubt in doubts)]
     warnings = [warning.render() for warning in noted]
     rows = log.rows if inputs is whole else min(log.rows, len(inputs.samples))
     paths = [source for source in sources if isinstance(source, Path)]
+    weather = plant.weather.logs if plant.weather else ()
+    problems = card.problems(gathering.problems, paths) if card else gathering.problems
     return Diagnosis(
         plant.name,
         rows,
-        card.problems(gathering.problems, paths) if card else gathering.problems,
+        list(_without_own_files(problems, plant)),
         warnings,
-        judge(bound, inputs),
+        findings,
         logs.titles,
         controller=card.review(bound, log.clock, period) if card else None,
-        sources=(*paths, *(plant.weather.logs if plant.weather else ())),
+        sources=(*paths, *weather, *filter(None, [plant.baseline])),
     )
+
+
+def _without_own_files(problems: Iterable[Problem], plant: Plant) -> Iterator[Problem]:
+    """A plant file, a baseline and a simulation's truth belong beside the logs."""
+    for problem in problems:
+        name = Path(problem.file or "").name if problem.message.startswith("Not read as") else ""
+        if name == "plant.toml" and plant == Plant():
+            yield replace(problem, message="This plant file is not used; name it with `--plant`.")
+        elif name not in ("plant.toml", "truth.json", plant.baseline and plant.baseline.name):
+            yield problem
 
 
 def _signals_behind(definitions: Iterable[Definition], program: Program) -> Iterator[str]:
@@ -88,7 +110,7 @@ def _fitting_rulesets(plant: Plant, logs: OpenLogs, origin: str) -> list[str]:
     shipped = shipped_rulesets()
     named = {name for stretch in plant.stretches for name in stretch.signals}
     if not (fitting := _rulesets_of(named, shipped)):
-        everything: Program = compile_rules(shipped)
+        everything = program_to_run(shipped)
         fitting = _rulesets_of(set(feeds_by_name(everything, logs.headings)[0]), shipped)
     if not fitting:
         hint = "`diag init` writes a plant file for it; or name rules with `--rules`."

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from diag.compiler.check_operators import difference_of
+from diag.compiler.evaluate import evaluate
 from diag.compiler.grain import CONSTANT, LOG, REPORT, SAMPLE
 from diag.compiler.graph import Node, degree_of
 from diag.compiler.program import SEVERITIES, Definition, Verdict
 from diag.compiler.simplify import as_series
 from diag.compiler.types import PLAIN, Type, number
-from diag.compiler.values import evaluate, show_value
+from diag.compiler.values import show_value
 from diag.dsl import test_blocks as t
 from diag.dsl.errors import Diagnostic
 from diag.dsl.expressions import Quantity

@@ -101,6 +101,7 @@ class Gathering:
             raise error_in(self.origin, "The log has no rows.")
         self.problems += log.problems
         samples = Axis.of_samples(log.time, self.plant.read_options.max_gap, log.end)
+        samples = samples.ending_on_last_day(log.clock)
         starts = [stretch.start for stretch in self.plant.stretches if stretch.start]
         dates = np.array([log.clock.instant(start) for start in starts], np.int64)
         signals = {name: self._signal(self.program.definitions[name], log, dates) for name in own}

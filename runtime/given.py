@@ -10,9 +10,9 @@ from typing import cast
 import numpy as np
 
 from diag.compiler.check_tests import is_without_value, level
+from diag.compiler.evaluate import evaluate
 from diag.compiler.program import Definition
 from diag.compiler.types import Type, number
-from diag.compiler.values import evaluate
 from diag.dsl.errors import InputError, error_at
 from diag.dsl.expressions import Expression, Name, Quantity
 from diag.dsl.test_blocks import Given, Moment, Piece, RepeatedPiece, Row, Series

@@ -6,7 +6,7 @@ from collections.abc import Collection, Hashable
 from datetime import time
 
 from diag.compiler.program import Definition, Program
-from diag.compiler.values import parse_value, value_for
+from diag.compiler.values import plain_value
 from diag.dsl.errors import Diagnostic, InputError, did_you_mean
 from diag.runtime.plant import VALUE_TABLES, Plant
 from diag.runtime.toml_file import Entry
@@ -66,6 +66,10 @@ def read_value(entry: Entry, definition: Definition) -> Hashable:
     text = _as_text(entry.value)
     if text is None:
         raise entry.error(f"`{definition.name}` must be {definition.type.describe()}, in quotes.")
+    if (plain := plain_value(text, definition)) is not None:
+        return plain
+    from diag.compiler.evaluate import parse_value, value_for
+
     try:
         value = value_for(definition, parse_value(text, definition.type))
     except InputError as error:

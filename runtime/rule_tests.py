@@ -16,6 +16,7 @@ from diag.runtime.expectations import Examiner, Mismatch
 from diag.runtime.findings import Findings
 from diag.runtime.given import given_inputs, local_time
 from diag.runtime.judge import judge
+from diag.runtime.learning import facts_for_test
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ def run_test(program: Program, checked: CheckedTest) -> Outcome:
     given = checked.test.block.given
     inputs = given_inputs(given, checked.signals)
     facts = Facts(frozenset(inputs.signals), (checked.values,))
+    facts = facts_for_test(program, facts, inputs, checked.test.block)
     subjects = {each.subject.name for each in checked.lines}
     findings = judge(bind_program(program, facts, only=subjects), inputs)
     examiner = Examiner(findings, inputs.clock.instant(local_time(given.start if given else None)))

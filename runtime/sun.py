@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
 from functools import lru_cache
 
 import numpy as np
 
-from diag.runtime.arrays import DAY, HOUR, SECOND, Numbers, Times
+from diag.runtime.arrays import DAY, SECOND, Numbers, Times
 from diag.runtime.axes import Axis
+
+# Spencer's series (1971) in radians: a constant, then the cosine and sine of each harmonic.
+# They are summed here and tested against pvlib's, whose import takes longer than a whole run.
+_DECLINATION = (0.006918, -0.399912, 0.070257, -0.006758, 0.000907, -0.002697, 0.00148)
+_EQUATION_OF_TIME = (0.0000075, 0.001868, -0.032077, -0.014615, -0.040849)
 
 
 def _day_of_year(time: Times) -> Numbers:
@@ -17,46 +22,54 @@ def _day_of_year(time: Times) -> Numbers:
     return days
 
 
-def _smooth(time: Times, of_day: Callable[[Numbers], Numbers]) -> Numbers:
+def _seasonal(time: Times, series: tuple[float, ...]) -> Numbers:
     """What changes only with the season is worked out twice a day and interpolated."""
     knots = np.arange(time[0], time[-1] + DAY, DAY // 2)
-    return np.interp(time, knots, of_day(_day_of_year(knots)))
-
-
-def solar_time(samples: Axis, longitude: float) -> Numbers:
-    """Seconds since true midnight: the sun is highest at twelve."""
-    from pvlib.solarposition import equation_of_time_spencer71
-
-    minutes_ahead = 4 * longitude + _smooth(samples.start, equation_of_time_spencer71)
-    return np.mod(samples.start % DAY / SECOND + 60 * minutes_ahead, DAY / SECOND)
+    angles = np.outer(2 * np.pi * (_day_of_year(knots) - 1) / 365, range(1, len(series) // 2 + 1))
+    waves = np.cos(angles) @ series[1::2] + np.sin(angles) @ series[2::2]
+    return np.interp(time, knots, series[0] + waves)
 
 
 @lru_cache(maxsize=1)
-def _position(samples: Axis, latitude: float, longitude: float) -> tuple[Numbers, Numbers]:
-    """Zenith and azimuth in degrees, from Spencer's series: within about half a degree."""
-    from pvlib import solarposition
+def solar_time(samples: Axis, longitude: float) -> Numbers:
+    """Seconds since true midnight: the sun is highest at twelve."""
+    turns_ahead = longitude / 360 + _seasonal(samples.start, _EQUATION_OF_TIME) / (2 * np.pi)
+    turns = samples.start / DAY + turns_ahead
+    return (turns - np.floor(turns)) * (DAY / SECOND)
 
-    hour_angle = np.radians(15 * (solar_time(samples, longitude) * SECOND / HOUR - 12))
-    declination = _smooth(samples.start, solarposition.declination_spencer71)
-    site = np.radians(latitude), hour_angle, declination
-    zenith = solarposition.solar_zenith_analytical(*site)
-    return np.degrees(zenith), np.degrees(solarposition.solar_azimuth_analytical(*site, zenith))
+
+@lru_cache(maxsize=1)
+def _direction(samples: Axis, latitude: float, longitude: float) -> tuple[Numbers, ...]:
+    """Towards the sun: east, north and up. Single precision is ample, and far quicker."""
+    hour_angle = (solar_time(samples, longitude) * (2 * np.pi * SECOND / DAY) - np.pi).astype("f4")
+    declination = _seasonal(samples.start, _DECLINATION).astype("f4")
+    polar, equatorial = np.sin(declination), np.cos(declination)
+    meridian = equatorial * np.cos(hour_angle)
+    sine, cosine = math.sin(math.radians(latitude)), math.cos(math.radians(latitude))
+    east = -equatorial * np.sin(hour_angle)
+    return east, cosine * polar - sine * meridian, sine * polar + cosine * meridian
+
+
+def _degrees(angle: Numbers) -> Numbers:
+    return np.multiply(angle, 180 / np.pi, dtype=np.float64)
 
 
 def sun_elevation(samples: Axis, latitude: float, longitude: float) -> Numbers:
-    return 90 - _position(samples, latitude, longitude)[0]
+    return _degrees(np.arcsin(np.clip(_direction(samples, latitude, longitude)[2], -1, 1)))
 
 
 def sun_azimuth(samples: Axis, latitude: float, longitude: float) -> Numbers:
-    return _position(samples, latitude, longitude)[1]
+    east, north, _ = _direction(samples, latitude, longitude)
+    return np.clip(180 + _degrees(np.arctan2(-east, -north)), 0, 360)
 
 
 def incidence(
     samples: Axis, latitude: float, longitude: float, tilt: float, azimuth: float
 ) -> Numbers:
-    from pvlib.irradiance import aoi
-
-    return np.asarray(aoi(tilt, azimuth, *_position(samples, latitude, longitude)))
+    east, north, up = _direction(samples, latitude, longitude)
+    tilt, azimuth = math.radians(tilt), math.radians(azimuth)
+    level = east * math.sin(azimuth) + north * math.cos(azimuth)
+    return _degrees(np.arccos(np.clip(level * math.sin(tilt) + up * math.cos(tilt), -1, 1)))
 
 
 def _on_plane(part: str, samples: Axis, horizontal: Numbers, *place: float) -> Numbers:
@@ -64,7 +77,8 @@ def _on_plane(part: str, samples: Axis, horizontal: Numbers, *place: float) -> N
     from pvlib import irradiance
 
     latitude, longitude, tilt, azimuth = place
-    zenith, sun = _position(samples, latitude, longitude)
+    zenith = 90 - sun_elevation(samples, latitude, longitude)
+    sun = sun_azimuth(samples, latitude, longitude)
     horizontal, day = np.maximum(horizontal, 0), _day_of_year(samples.start)
     split = irradiance.erbs(horizontal, zenith, day)
     plane = irradiance.get_total_irradiance(

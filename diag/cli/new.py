@@ -66,7 +66,7 @@ def command(
     """Start a rules file, with one fault and its tests."""
     import unicodedata
 
-    from diag.compiler.load import shipped_rulesets
+    from diag.compiler.find_rules import shipped_rulesets
     from diag.dsl.errors import error_in, printable
     from diag.dsl.read_text import source_of
     from diag.dsl.scan import RESERVED, scan

@@ -34,7 +34,7 @@ def command(
     """List rules, or show one with its signals, params and source."""
     from diag.cli import catalogue_pages as pages
     from diag.cli.catalogue import INPUTS, RESULTS, Catalogue
-    from diag.compiler.load import shipped_rulesets
+    from diag.compiler.find_rules import shipped_rulesets
     from diag.dsl.errors import printable
 
     shipped = shipped_rulesets()

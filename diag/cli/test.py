@@ -29,7 +29,7 @@ def command(
     ] = None,
 ) -> None:
     """Run the test blocks of rules."""
-    from diag.compiler.load import with_test_folders
+    from diag.compiler.find_rules import with_test_folders
     from diag.compiler.pipeline import compile_rules
     from diag.dsl.errors import error_in
     from diag.runtime.junit import write_junit

@@ -12,8 +12,9 @@ from pathlib import Path
 from diag.compiler.check import check
 from diag.compiler.check_tests import check_tests
 from diag.compiler.expand import Placed, expand
+from diag.compiler.find_rules import SHIPPED, Rules, rules_in, shipped_folder
 from diag.compiler.graph import room_to_recurse
-from diag.compiler.load import SHIPPED, Loaded, Rules, load, rules_in, shipped_folder
+from diag.compiler.load import Loaded, load
 from diag.compiler.pipeline import compile_rules
 from diag.compiler.program import Definition
 from diag.compiler.resolve import Symbol, Symbols

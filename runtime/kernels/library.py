@@ -12,7 +12,6 @@ import json
 import re
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from threading import Lock
@@ -21,9 +20,7 @@ from typing import Any
 import numpy as np
 
 from diag.compiler import graph, instructions
-from diag.dsl.cache import cache_folder
-from diag.dsl.errors import InputError
-from diag.runtime.atomic import replacing
+from diag.dsl.cache import keep, recall
 
 _MODULES = ("fused", "meters", "sampling", "states", "stretches", "windows")
 _FROM_THE_C_LIBRARY = frozenset({"floor", "sqrt", "memcpy", "memmove", "memset"})
@@ -31,7 +28,6 @@ _FROM_THE_C_LIBRARY = frozenset({"floor", "sqrt", "memcpy", "memmove", "memset"}
 _TO_RAISE = re.compile("Py|numba_(gil_|unpickle|do_raise|runtime_build_excinfo)|NRT_Free")
 _NEVER_CALLED = "diag_never_called_{}"
 _SCALARS: dict[str, Any] = {"int": ctypes.c_int64, "float": ctypes.c_double}
-_DIGEST_SIZE = 32
 
 _loading = Lock()
 _loaded: dict[str, Callable[..., int]] = {}
@@ -98,17 +94,14 @@ def _from_object_file() -> dict[str, tuple[int, list[str]]]:
         "features": llvm.get_host_cpu_features().flatten(),
     }
     machine = llvm.Target.from_default_triple().create_target_machine(**processor, opt=3, jit=True)
-    folder = cache_folder()
-    path = folder and folder / f"kernels-{_fingerprint((processor, llvm.llvm_version_info))}.bin"
-    content = _read(path) if path else None
+    name = f"kernels-{_fingerprint((processor, llvm.llvm_version_info))}.bin"
+    content = recall(name)
     if content is None:
         print("Compiling the kernels for this machine; later runs start at once.", file=sys.stderr)
         content = _build(llvm, machine)
         if content is None:
             return _from_numba(cache=False)
-        if path is not None:
-            with suppress(InputError), replacing(path) as draft:
-                draft.write_bytes(hashlib.sha256(content).digest() + content)
+        keep(name, content)
     heading, _, code = content.partition(b"\n")
     index = json.loads(heading)
     for symbol in index["never_called"]:
@@ -124,19 +117,11 @@ def _from_object_file() -> dict[str, tuple[int, list[str]]]:
 def _fingerprint(machine: object) -> str:
     sources = [
         *sorted(Path(__file__).parent.glob("*.py")),
-        *(Path(str(m.__file__)) for m in (instructions, graph)),
+        Path(instructions.__file__),
     ]
     text = b"".join(source.read_bytes() for source in sources)
-    return hashlib.sha256(text + repr(machine).encode()).hexdigest()[:16]
-
-
-def _read(path: Path) -> bytes | None:
-    try:
-        stored = path.read_bytes()
-    except OSError:
-        return None
-    digest, content = stored[:_DIGEST_SIZE], stored[_DIGEST_SIZE:]
-    return content if hashlib.sha256(content).digest() == digest else None
+    built_in = {name: x for name, x in vars(graph).items() if type(x) in (int, float)}
+    return hashlib.sha256(text + repr((built_in, machine)).encode()).hexdigest()[:16]
 
 
 def _build(llvm: Any, machine: Any) -> bytes | None:

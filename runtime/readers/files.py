@@ -103,7 +103,7 @@ class _Walk:
         if path.is_dir():
             manifest = path / STORE_MANIFEST
             for child in [manifest] if manifest.is_file() else sorted(path.iterdir()):
-                if not _is_litter(child.name):
+                if not is_litter(child.name):
                     with _reading(str(child)):
                         yield from self.visit(child)
         elif path.is_file():
@@ -145,7 +145,7 @@ class _Walk:
             return None
         members = []
         for member in sorted(archive.infolist(), key=lambda member: member.filename):
-            if member.is_dir() or any(map(_is_litter, member.filename.split("/"))):
+            if member.is_dir() or any(map(is_litter, member.filename.split("/"))):
                 continue
             if member.flag_bits & 1:
                 raise error_in(file.name, "This archive needs a password.", "Unpack it first.")
@@ -169,7 +169,7 @@ def _drained(name: str, stream: IO[bytes]) -> SourceFile:
     return SourceFile.in_memory(name, content.getvalue())
 
 
-def _is_litter(name: str) -> bool:
+def is_litter(name: str) -> bool:
     """What operating systems and other programs leave beside a user's files."""
     hidden = name.startswith((".", "~$")) and name not in (".", "..")
     return hidden or name in _LITTER or name in _SPARK_LITTER

@@ -6,7 +6,7 @@ endif
 syntax keyword diagDeclaration check condition disable estimate fault feature each function let metric override
 syntax keyword diagDeclaration param provide ruleset schedule setting signal symptom test use
 syntax keyword diagClause title group severity when unless cause action require loss detects by
-syntax keyword diagClause given set expect en de plausible assumed computed factory only
+syntax keyword diagClause given set learn expect en de plausible assumed computed factory only
 syntax keyword diagOperator above ago allowing and at between else every except explained by
 syntax keyword diagOperator for from if in inside is not missing no of one
 syntax keyword diagOperator or otherwise over overlaps per signals since that day then times
