@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
 
-from diag.compiler.load import shipped_folder
+from diag.compiler.find_rules import shipped_folder
 from diag.dsl.declarations import Words
 from diag.dsl.errors import did_you_mean
 from diag.dsl.read_text import read_source
@@ -18,8 +18,8 @@ FORMAT = 1
 ADDRESS_KEYS = ("group", "address", "factor", "unit", "codes", "range")
 _SUFFIX = ".profile.toml"
 _KEYS = (
-    *("format", "based_on", "name", "rulesets", "unassigned", "recognise", "probes", "channels"),
-    *("parts", "files", "addresses", "schedules", "messages", "titles", "overview"),
+    *("format", "based_on", "name", "rulesets", "note", "unassigned", "recognise", "probes"),
+    *("channels", "parts", "files", "addresses", "schedules", "messages", "titles", "overview"),
 )
 
 
@@ -84,8 +84,10 @@ class MessageRules:
 class Profile:
     name: str
     rulesets: tuple[str, ...]
-    unassigned: str | None
-    """Set where the meaning of the channels is not known: what to tell the user."""
+    note: str | None
+    """What every user of this profile should be told."""
+    unassigned: tuple[str, ...]
+    """Channels that feed nothing unless the plant file maps them, as their meaning varies."""
     signatures: tuple[Signature, ...]
     probe_limits: tuple[float, float]
     """°C from which on down a probe is shorted, and on up it is open."""
@@ -129,7 +131,8 @@ def load_profile(path: Path) -> Profile:
     return Profile(
         name=_needed(root, top, "name").expect(str),
         rulesets=_texts(top, "rulesets"),
-        unassigned=top["unassigned"].expect(str) if "unassigned" in top else None,
+        note=top["note"].expect(str) if "note" in top else None,
+        unassigned=_texts(top, "unassigned"),
         signatures=tuple(map(_signature, top["recognise"].items())) if "recognise" in top else (),
         probe_limits=(limits[0], limits[1]),
         channels={name: _channel(entry) for name, entry in section("channels").items()},

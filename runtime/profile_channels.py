@@ -59,8 +59,8 @@ class Wiring:
         self.absent_channels: list[str] = []
         """Probes that never give a value, other than those of the absent parts."""
         self.absent_signals: set[str] = set()
-        if profile.unassigned:
-            self.problems.append(Problem(origin, None, profile.unassigned))
+        if profile.note:
+            self.problems.append(Problem(origin, None, profile.note))
 
     @property
     def own_signals(self) -> list[str]:
@@ -94,7 +94,7 @@ class Wiring:
         channel = self._profile.channels[name]
         if channel.signals[0] in stated:
             source = stated[channel.signals[0]]
-        elif name in self._in_log and not self._profile.unassigned:
+        elif name in self._in_log and name not in self._profile.unassigned:
             source = Feed((self._in_log[name],))
         else:
             return None
@@ -146,8 +146,8 @@ class Wiring:
             own = channels.keys() & part.channels
             stated = any(self._stated.intersection(channels[each].signals) for each in own)
             # Outputs that stay at 0 prove nothing by themselves: the part may be resting.
-            evident = own.intersection(silent) or own.isdisjoint(logged)
-            if evident and own.isdisjoint(alive) and not (stated or self._profile.unassigned):
+            evident = own.intersection(silent) or own.isdisjoint([*logged, *self._in_log])
+            if evident and own.isdisjoint(alive) and not stated:
                 self.absent_parts.append(name)
                 absent |= own
         self.absent_channels = [name for name in silent if name not in absent]
