@@ -1,4 +1,4 @@
-"""The fixed phrases of the terminal summary, in English and German."""
+"""Phrases, numbers and dates in English and German, for outputs that need no rules at hand."""
 
 from __future__ import annotations
 
@@ -16,7 +16,6 @@ _GERMAN = {
     "{rows} rows, {start} to {end}": "{rows} Zeilen, {start} bis {end}",
     "No fault found.": "Kein Fehler gefunden.",
     "No fault could be judged.": "Kein Fehler ließ sich beurteilen.",
-    "{clear} of {total} faults were ruled out.": "{clear} von {total} Fehlern ausgeschlossen.",
     "When": "Wann",
     "How long": "Dauer",
     "Evidence": "Befund",
@@ -27,7 +26,6 @@ _GERMAN = {
     "Causes": "Ursachen",
     "Action": "Maßnahme",
     "{start} to {end}": "{start} bis {end}",
-    "first at {start}, last until {end}": "erstmals {start}, zuletzt bis {end}",
     "{time} in one episode": "{time} in einer Episode",
     "{time} in {count} episodes": "{time} in {count} Episoden",
     "{count} days": "{count} Tage",
@@ -41,7 +39,7 @@ _GERMAN = {
     "{count} not checked": "{count} nicht geprüft",
     "Overview": "Überblick",
     "Controller": "Regler",
-    "Not on the card": "Nicht auf der Karte",
+    "Not readable": "Nicht auslesbar",
     "Not fitted": "Nicht vorhanden",
     "Messages": "Meldungen",
     "The card has no table of messages.": "Die Karte enthält keine Meldungsliste.",
@@ -51,9 +49,6 @@ _GERMAN = {
     "not cleared": "steht noch an",
     "Restarts less than {time} apart": "Neustarts im Abstand von weniger als {time}",
     "{count} times, {start} to {end}": "{count}-mal, {start} bis {end}",
-    "Lacking these values, which the plant file can give:": (
-        "Es fehlen diese Werte, die die Anlagendatei angeben kann:"
-    ),
     "{count} rules are for parts or modes that this plant does not have.": (
         "{count} Regeln gelten für Teile oder Betriebsarten, die diese Anlage nicht hat."
     ),
@@ -101,6 +96,12 @@ _GERMAN = {
     "on": "ein",
     "off": "aus",
     "unknown": "unbekannt",
+    "never": "nie",
+    "eco": "Eco",
+    "Open this file in a browser to see the charts.": (
+        "Die Diagramme erscheinen, wenn diese Datei in einem Browser geöffnet wird."
+    ),
+    "Made with diag {version}.": "Erstellt mit diag {version}.",
 }
 _ENGLISH = {"no_data": "without data", "fault": "with a fault"}
 _REASONS = {
@@ -134,7 +135,7 @@ class Phrases:
 
     def duration(self, hours: float) -> str:
         if hours < 1:
-            return self.number(round(hours * 60, 1), "min")
+            return self.number(round(hours * 60, 1 if hours < 1 / 6 else 0), "min")
         return self.number(round(hours, 1), "h")
 
     def day(self, day: date) -> str:

@@ -8,20 +8,20 @@ import typer
 
 from diag.cli.options import Lang, Language, Logs, MoreRules, PlantFile
 from diag.cli.set_option import SetParams
+from diag.cli.terminal import Terminal
 
 if TYPE_CHECKING:
-    from rich.console import Console
-
+    from diag.present.wording import Wording
     from diag.report.steps import Step
-    from diag.report.wording import Wording
 
 _MARKS = {
-    "holds": ("yes", "bold red"),
-    "fails": ("no", "bold blue"),
-    "unknown": ("unknown", "bold yellow"),
+    "holds": ("yes", "red"),
+    "fails": ("no", "cyan"),
+    "unknown": ("unknown", "yellow"),
     "lacking": ("skipped", "dim"),
 }
 _WIDEST = 120
+_MOST_STEPS_UNFOLDED = 30
 
 
 def command(
@@ -36,16 +36,17 @@ def command(
     plant: PlantFile = None,
     rules: MoreRules = None,
     set_params: SetParams = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Unfold the branches that decide nothing.")
+    ] = False,
     lang: Lang = Language.en,
 ) -> None:
     """Show why a fault was found at some time, or why it was not."""
-    from rich.console import Console
-
     from diag.cli.progress import progress_on_terminal
     from diag.cli.run import warn
-    from diag.dsl.errors import printable
+    from diag.compiler.graph import room_to_recurse
+    from diag.present.wording import Wording
     from diag.report.explanation import explain, find_rule
-    from diag.report.wording import Wording
     from diag.runtime.diagnose import diagnose
     from diag.runtime.period import parse_when
     from diag.runtime.plant import load_plant
@@ -61,31 +62,51 @@ def command(
             also_read=lambda program: [find_rule(program, name)],
         )
         found = explain(diagnosis.findings, name, at, lang.value)
-    warn(diagnosis)
-    console = Console(markup=False, highlight=False, emoji=False)
-    console.width = min(console.width, _WIDEST) if console.is_terminal else _WIDEST
-    console.print(printable(f"{found.title} ({found.name})"), style="bold", soft_wrap=True)
-    for line in [found.verdict, *(f"  - {reason}" for reason in found.reasons), *found.notes]:
-        console.print(printable(line), soft_wrap=True)
-    console.print()
-    _print_step(console, found.tree, Wording.of(diagnosis.findings, lang.value), "", "")
+    warn(diagnosis, lang.value)
+    out, say = Terminal(_WIDEST), Wording.of(diagnosis.findings, lang.value)
+    out.line((f"{found.title} ({found.name})", "bold"))
+    out.line((found.verdict, ""))
+    for reason in found.reasons:
+        out.line((reason, ""), lead=[("  - ", "")])
+    for note in found.notes:
+        out.line((note, ""))
+    out.line()
+    tree = _Tree(out, say, fold=not everything and _size(found.tree) > _MOST_STEPS_UNFOLDED)
+    with room_to_recurse():
+        tree.print(found.tree, "", "")
+    if tree.folded:
+        out.line()
+        out.line((say("Branches marked … are folded; `--all` shows them."), "dim"))
 
 
-def _print_step(console: Console, step: Step, say: Wording, branch: str, trunk: str) -> None:
-    from rich.text import Text
+def _size(tree: Step) -> int:
+    steps = [tree]
+    for step in steps:
+        steps += step.below
+    return len(steps)
 
-    from diag.dsl.errors import printable
 
-    word, style = _MARKS.get(step.state, ("", ""))
-    head = Text.assemble((f"[{say(word)}] " if word else "", style), printable(step.title))
-    head.append(f"  {printable(step.name)}" if step.name else "", "dim")
-    details = [Text(printable(detail), "italic") for detail in step.details]
-    under = trunk + ("│  " if step.below else "   ")
-    for n, text in enumerate([head, *details]):
-        for m, line in enumerate(text.wrap(console, max(40, console.width - len(under)))):
-            line.rstrip()
-            console.print(Text.assemble((under if n or m else branch, "dim"), line), soft_wrap=True)
-    for n, inner in enumerate(step.below, 1):
-        last = n == len(step.below)
-        lines = ("└─ ", "   ") if last else ("├─ ", "│  ")
-        _print_step(console, inner, say, trunk + lines[0], trunk + lines[1])
+class _Tree:
+    def __init__(self, out: Terminal, say: Wording, fold: bool) -> None:
+        self._out, self._say, self._fold = out, say, fold
+        self._printed: set[int] = set()
+        self.folded = False
+
+    def print(self, step: Step, branch: str, trunk: str) -> None:
+        below, details, mark = (step.first or step).below, step.details, ""
+        if below and id(below) in self._printed:
+            below, details = [], [self._say("see above")]
+        elif below and step.aside and self._fold:
+            below, mark, self.folded = [], " …", True
+        else:
+            self._printed.add(id(below))
+        word, style = _MARKS.get(step.state, ("", ""))
+        under = (trunk + ("│  " if below else "   "), "dim")
+        state = (f"[{self._say(word)}] " if word else "", style)
+        name = (f"  {step.name}" if step.name else "", "dim")
+        self._out.line(state, (step.title + mark, ""), name, lead=[(branch, "dim")], under=under)
+        for detail in details:
+            self._out.line((detail, ""), lead=[under], under=under)
+        for n, inner in enumerate(below, 1):
+            lines = ("└─ ", "   ") if n == len(below) else ("├─ ", "│  ")
+            self.print(inner, trunk + lines[0], trunk + lines[1])

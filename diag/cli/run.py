@@ -15,6 +15,7 @@ from diag.cli.set_option import SetParams
 if TYPE_CHECKING:
     from diag.runtime.findings import Diagnosis
 
+
 _MOST_PROBLEMS = 10
 
 
@@ -54,6 +55,9 @@ def command(
     with_logs: Annotated[
         bool, typer.Option("--with-logs", help="Put the logged signals in the workbook too.")
     ] = False,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Show every finding, figure and rule not judged.")
+    ] = False,
     lang: Lang = Language.en,
     fail_on: Annotated[
         Severity | None, typer.Option(help="Exit with status 1 on a finding this severe.")
@@ -74,7 +78,7 @@ def command(
         for target in dict.fromkeys(reports or []):
             progress.writing(target)
             write_report(diagnosis, target, lang.value, with_logs)
-    warn(diagnosis)
+    warn(diagnosis, lang.value)
     periods = [period.value for period in per or []]
     if output is Format.json:
         from diag._result import Result
@@ -83,25 +87,28 @@ def command(
     else:
         from diag.cli.summary import print_summary
 
-        print_summary(diagnosis, lang.value, periods)
+        print_summary(diagnosis, lang.value, periods, everything)
     if fail_on is not None and _reaches(diagnosis, fail_on):
         raise typer.Exit(1)
 
 
-def warn(diagnosis: Diagnosis) -> None:
-    from diag.dsl.errors import Diagnostic
+def warn(diagnosis: Diagnosis, language: str = "en") -> None:
+    """Problems of the log and doubts about the rules, on standard error."""
+    if not (diagnosis.problems or diagnosis.warnings):
+        return
+    from diag.dsl.errors import printable
+    from diag.present.wording import Wording
 
-    problems = diagnosis.problems
-    notes = [
-        Diagnostic(each.message, file=each.file, line=each.line, level="warning").render()
-        for each in problems[:_MOST_PROBLEMS]
-    ]
-    if len(problems) > _MOST_PROBLEMS:
-        notes.append(
-            f"… and {len(problems) - _MOST_PROBLEMS} more; `--format json` lists them all."
-        )
-    for note in [*notes, *diagnosis.warnings]:
-        print(note, file=sys.stderr)
+    say, notes = Wording.of(diagnosis.findings, language), []
+    for each in diagnosis.problems[:_MOST_PROBLEMS]:
+        place = each.file + (f":{each.line}" if each.line is not None else "")
+        notes.append(printable(f"{place}: {say('warning')}: {say.note(each.message)}"))
+    if rest := len(diagnosis.problems[_MOST_PROBLEMS:]):
+        notes.append(say("… and {count} more; `--format json` lists them all.", count=rest))
+    for warning in diagnosis.warnings:
+        doubt = warning.removeprefix("warning: ")
+        notes.append(doubt if doubt == warning else f"{say('warning')}: {say.note(doubt)}")
+    print(*notes, sep="\n", file=sys.stderr)
 
 
 def _reaches(diagnosis: Diagnosis, threshold: Severity) -> bool:

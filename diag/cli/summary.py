@@ -1,311 +1,260 @@
-"""The terminal summary: faults by severity, settings, figures, and what could not be judged."""
+"""The terminal summary: verdict, faults, figures, settings, and what could not be judged."""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
-
-from diag._phrases import Phrases
+from diag.cli.terminal import Part, Terminal
 from diag.compiler.grain import CALENDAR_GRAINS
 from diag.compiler.program import Definition
-from diag.compiler.values import show_value
-from diag.dsl.declarations import Words
-from diag.dsl.errors import printable
-from diag.dsl.units import CLOCK
-from diag.runtime.findings import CheckResult, Diagnosis, FaultResult, MetricResult, Reason
+from diag.present.overview import Overview
+from diag.present.unjudged import Unjudged, lacks
+from diag.present.window import Window
+from diag.present.wording import Wording, short_name
+from diag.runtime.findings import Diagnosis, FaultResult, MetricResult, Reason
 from diag.runtime.judge_faults import local_dates
 
-_STYLES = {"critical": "bold white on red", "warning": "bold black on yellow", "info": "bold cyan"}
-_FULL_COVERAGE = 0.95
+_BADGES = {"critical": "critical", "warning": "warning", "info": "cyan", "setting": "red"}
+_TONES = {"critical": "red", "good": "green", "info": "cyan"}
 _WIDEST = 110
-_MOST_MESSAGES = 15
+# What the short summary has room for.
+_IN_FULL = 3
+_MOST_TITLES = 12
+_MOST_MESSAGES = 5
+_MOST_REASONS = 6
+_MOST_NAMES = 4
 
 
-def print_summary(diagnosis: Diagnosis, language: str, per: Sequence[str] = ()) -> None:
-    console = Console(markup=False, highlight=False, emoji=False)
-    console.width = min(console.width, _WIDEST) if console.is_terminal else _WIDEST
-    summary = _Summary(diagnosis, Phrases(language), console)
-    summary.heading()
-    summary.overview()
+def print_summary(
+    diagnosis: Diagnosis, language: str, per: Sequence[str] = (), everything: bool = False
+) -> None:
+    summary = _Summary(Overview(diagnosis, Wording.of(diagnosis.findings, language)), everything)
+    summary.verdict()
     summary.faults()
+    summary.violations()
     summary.messages()
-    summary.checks()
     summary.figures(per)
+    summary.settings()
+    summary.controller()
     summary.not_judged()
-
-
-def _text(text: str, style: str = "") -> Text:
-    return Text("\n".join(map(printable, text.split("\n"))), style)
+    summary.closing()
 
 
 class _Summary:
-    def __init__(self, diagnosis: Diagnosis, say: Phrases, console: Console) -> None:
-        self._diagnosis, self._findings = diagnosis, diagnosis.findings
-        self._say, self._console = say, console
-        self._program = diagnosis.findings.bound.program
+    def __init__(self, overview: Overview, everything: bool) -> None:
+        self._overview, self._say, self._everything = overview, overview.say, everything
+        self._findings, self._out = overview.diagnosis.findings, Terminal(_WIDEST)
+        self._shortened = False
 
-    def _words(self, words: Words) -> str:
-        return words.in_language(self._say.language)
+    def _room_for(self, count: int, of: int) -> int:
+        self._shortened |= of > count and not self._everything
+        return of if self._everything else min(count, of)
 
-    def _label(self, definition: Definition) -> str:
-        return self._words(definition.words) or definition.name.partition(".")[2]
+    def _more(self, count: int) -> str:
+        return self._say("and {count} more", count=count) if count else ""
 
-    def _moment(self, instant: int) -> str:
-        return self._say.moment(self._findings.evaluation.inputs.clock.moment(instant))
-
-    def _quantity(self, value: float, definition: Definition) -> str:
-        """`value` is in the definition's own unit."""
-        unit = definition.type.unit
-        if unit == CLOCK:
-            return show_value(unit.to_base(value), definition.type)
-        return self._say.number(value, unit.symbol)
+    def _some(self, names: Sequence[str], joint: str = "; ", most: int = _MOST_NAMES) -> str:
+        count = self._room_for(most + (len(names) == most + 1), len(names))
+        return f"{joint.join(names[:count])} {self._more(len(names) - count)}".rstrip()
 
     def _section(self, title: str) -> None:
-        self._console.print()
-        self._console.print(_text(title, "bold underline"))
+        self._out.line()
+        self._out.line((title, "heading"))
 
-    def _rows(self, rows: Iterable[Sequence[str]], *styles: str) -> None:
-        grid = Table.grid(padding=(0, 2))
-        for style in styles:
-            grid.add_column(style=style, overflow="fold")
-        for row in rows:
-            grid.add_row(*map(_text, row))
-        options = self._console.options.update_width(max(20, self._console.width - 2))
-        for line in self._console.render_lines(grid, options, pad=False):
-            text = Text.assemble("  ", *[(each.text, each.style or "") for each in line])
-            text.rstrip()
-            self._console.print(text, soft_wrap=True)
+    def _indented(self, *parts: Part, by: int = 2) -> None:
+        self._out.line(*parts, lead=[(" " * by, "")], under=(" " * (by + 2), ""))
 
-    def heading(self) -> None:
-        say, diagnosis = self._say, self._diagnosis
-        stamps = self._findings.evaluation.inputs.samples.start
-        period = {"start": self._moment(stamps[0]), "end": self._moment(stamps[-1])}
-        extent = say("{rows} rows, {start} to {end}", rows=say.number(diagnosis.rows), **period)
-        name = _text(printable(diagnosis.plant or say("Plant")), "bold")
-        self._console.print(Text.assemble(name, f": {extent}"))
-        if diagnosis.titles and not diagnosis.controller:
-            self._console.print(
-                _text(", ".join(f"{k}: {v}" for k, v in diagnosis.titles.items()), "dim")
+    def _headed(self, kind: str, title: str, rule: Definition, extent: str = "") -> None:
+        badge = [(f" {self._say(kind).upper()} ", _BADGES[kind]), (" ", "")]
+        self._out.line((title, "bold"), (extent, ""), (f"  {rule.name}", "dim"), lead=badge)
+
+    def verdict(self) -> None:
+        overview, line = self._overview, self._out.line
+        line((overview.plant, "bold"), (f": {overview.extent}", ""))
+        if overview.facts:
+            line((" · ".join(f"{key}: {text}" for key, text in overview.facts), "dim"))
+        line()
+        line((overview.verdict, _TONES.get(overview.tone, "yellow")))
+        if overview.reach:
+            line((overview.reach, ""))
+        classes = Counter(day.quality for day in self._findings.days).most_common()
+        days = ", ".join(f"{count} {self._say(name)}" for name, count in classes)
+        line((f"{self._say('Days')}: {days}.", ""))
+
+    def faults(self) -> None:
+        say, overview, detected = self._say, self._overview, self._overview.detected
+        serious = sum(fault.severity != "info" for fault in detected)
+        in_full = self._room_for(min(_IN_FULL, serious or len(detected)), len(detected))
+        for fault in detected[:in_full]:
+            self._out.line()
+            self._headed(fault.severity, say.label(fault.rule), fault.rule)
+            self._out.rows((say(label), text) for label, text in self._about(fault))
+        if rest := detected[in_full:]:
+            self._out.line()
+        listed = self._room_for(_MOST_TITLES, len(rest))
+        for fault in rest[:listed]:
+            extent = filter(
+                None, [say.count(len(fault.episodes.days), "day"), overview.loss(fault)]
             )
+            self._headed(
+                fault.severity, say.label(fault.rule), fault.rule, f" ({', '.join(extent)})"
+            )
+            self._out.rows([(say("Explains"), self._some(overview.explained(fault), most=1))])
+        if rest[listed:]:
+            self._indented((self._more(len(rest) - listed), "dim"))
 
-    def overview(self) -> None:
-        say, review = self._say, self._diagnosis.controller
-        if review is None:
-            return
-        rows = [(say("Controller"), review.name)]
-        rows += [(self._words(words), text) for words, text in review.titles.values() if text]
-        rows += [(self._label(s.setting), say(s.value)) for s in review.overview if s.value]
-        lacking = [self._label(each.setting) for each in review.overview if not each.value]
-        absent = [*map(self._words, review.absent_parts.values()), *review.absent_channels]
-        rows += [
-            (say("Not on the card"), "; ".join(lacking)),
-            (say("Not fitted"), ", ".join(absent)),
-        ]
-        self._section(say("Overview"))
-        self._rows([row for row in rows if row[1]], "dim", "")
+    def _about(self, fault: FaultResult) -> Iterator[tuple[str, str]]:
+        say, overview, episodes = self._say, self._overview, fault.episodes
+        when = say.phrases.days(episodes.days)
+        if len(episodes.days) == 1 or len(episodes) == 1:
+            span = Window(int(episodes.start[0]), int(episodes.end[-1]))
+            when = say.period(span)
+        yield "When", f"{when} ({overview.length(fault)})"
+        yield "Evidence", self._some(overview.evidence(fault))
+        yield "Measured", self._some(overview.measured(fault), most=3)
+        yield "At stake", overview.loss(fault)
+        yield "Explains", self._some(overview.explained(fault))
+        if fault.assumed:
+            values = ", ".join(f"{name} = {overview.value_of(name)}" for name in fault.assumed)
+            lowered = [say("Critical if that is right.")] * (fault.severity != fault.rule.severity)
+            advice = say("Give the real value in the plant file.")
+            yield "Assumes", " ".join([f"{values}.", *lowered, advice])
+        yield "Causes", "; ".join(overview.texts(fault.rule.causes))
+        yield "Action", "; ".join(overview.texts(fault.rule.actions))
+
+    def violations(self) -> None:
+        say, overview, violated = self._say, self._overview, self._overview.checks("violated")
+        if violated:
+            self._out.line()
+        with_advice = self._room_for(_IN_FULL, len(violated))
+        for n, check in enumerate(violated):
+            self._headed("setting", overview.check_title(check), check.rule)
+            actions = overview.texts(check.rule.actions) if n < with_advice else []
+            rows = {"Observed": overview.check_values(check), "Action": actions}
+            self._out.rows((say(label), "; ".join(texts)) for label, texts in rows.items())
 
     def messages(self) -> None:
-        say, controller = self._say, self._diagnosis.controller
+        say, controller = self._say, self._overview.diagnosis.controller
         if controller is None:
             return
         self._section(say("Messages"))
-        if (review := controller.messages) is None:
-            self._rows([[say("The card has no table of messages.")]], "dim")
-            return
-        rows = [
-            (
-                say("not cleared" if k.cleared is False else "recurring"),
-                k.text,
-                self._times(k.times),
+        notable = [row for row in self._overview.messages if row.concern or self._everything]
+        count = self._room_for(_MOST_MESSAGES, len(notable))
+        rows = [(say(x.concern), f"{x.text} ({say.times(x.times)})") for x in notable[:count]]
+        self._out.rows([*rows, ("", self._more(len(notable) - count))], "yellow")
+        if controller.messages is None:
+            self._indented((say("The card has no table of messages."), "dim"))
+        elif not rows:
+            told = all(kind.cleared for kind in controller.messages.kinds)
+            self._indented(
+                (say("None recurs or is left uncleared." if told else "None recurs."), "")
             )
-            for k in review.notable[:_MOST_MESSAGES]
-        ]
-        if (rest := len(review.notable) - _MOST_MESSAGES) > 0:
-            rows.append(("", say("and {count} more", count=rest), ""))
-        if review.close_restarts:
-            gap = say.duration(review.restart_gap_hours)
-            title = say("Restarts less than {time} apart", time=gap)
-            rows.insert(0, (say("recurring"), title, self._times(review.close_restarts)))
-        self._rows(rows, "bold yellow", "", "dim")
-        if not rows:
-            told = all(kind.cleared for kind in review.kinds)
-            self._rows([[say("None recurs or is left uncleared." if told else "None recurs.")]], "")
-
-    def _times(self, instants: Sequence[int]) -> str:
-        span = {"start": self._moment(instants[0]), "end": self._moment(instants[-1])}
-        if len(instants) == 1:
-            return span["start"]
-        return self._say("{count} times, {start} to {end}", count=len(instants), **span)
-
-    def faults(self) -> None:
-        say, findings = self._say, self._findings
-        for fault in findings.detected():
-            self._console.print()
-            self._console.print(
-                Text.assemble(
-                    (f" {say(fault.severity).upper()} ", _STYLES[fault.severity]),
-                    _text(f" {self._words(fault.rule.title)}", "bold"),
-                    _text(f"  {fault.rule.name}", "dim"),
-                )
-            )
-            self._rows([(say(k), text) for k, text in self._about(fault) if text], "dim", "")
-        clear = sum(
-            fault.status == "clear" and not fault.explained_by for fault in findings.faults.values()
-        )
-        if findings.faults and not findings.detected():
-            self._console.print()
-            verdict = say("No fault found." if clear else "No fault could be judged.")
-            self._console.print(_text(verdict, "bold green" if clear else "bold yellow"))
-            if clear:
-                counts = {"clear": clear, "total": len(findings.faults)}
-                self._console.print(say("{clear} of {total} faults were ruled out.", **counts))
-
-    def _about(self, fault: FaultResult) -> Iterator[tuple[str, str]]:
-        say, episodes, definitions = self._say, fault.episodes, self._program.definitions
-        span = {"start": self._moment(episodes.start[0]), "end": self._moment(episodes.end[-1])}
-        yield (
-            "When",
-            f"{say.days(episodes.days)}\n{say('first at {start}, last until {end}', **span)}",
-        )
-        length = "{time} in one episode" if len(episodes) == 1 else "{time} in {count} episodes"
-        yield "How long", say(length, time=say.duration(episodes.hours), count=len(episodes))
-        yield "Evidence", "\n".join(self._label(definitions[name]) for name in fault.evidence.seen)
-        yield (
-            "Measured",
-            "\n".join(self._range(definitions[n], *x) for n, x in fault.evidence.measured.items()),
-        )
-        yield "At stake", say.number(fault.loss[0], fault.loss[1].symbol) if fault.loss else ""
-        explained = self._findings.explained_away_by(fault)
-        yield (
-            "Explains",
-            "\n".join(f"{self._words(f.rule.title)} ({f.rule.name})" for f in explained),
-        )
-        yield "Assumes", self._assumptions(fault)
-        yield "Causes", "\n".join(map(self._words, fault.rule.causes))
-        yield "Action", "\n".join(map(self._words, fault.rule.actions))
-
-    def _range(self, signal: Definition, low: float, high: float) -> str:
-        low, high = (signal.type.unit.from_base(each) for each in (low, high))
-        text = self._quantity(high, signal)
-        if self._say.number(low) != self._say.number(high):
-            text = self._say("{start} to {end}", start=self._say.number(low), end=text)
-        return f"{self._label(signal)}: {text}"
-
-    def _assumptions(self, fault: FaultResult) -> str:
-        params = [self._program.definitions[name] for name in fault.assumed]
-        if not params:
-            return ""
-        values = ", ".join(f"{param.name} = {param.formula}" for param in params)
-        lowered = f"{self._say('Critical if that is right.')} " * (
-            fault.severity != fault.rule.severity
-        )
-        return f"{values}\n{lowered}{self._say('Give the real value in the plant file.')}"
-
-    def checks(self) -> None:
-        say, lines = self._say, []
-        for category in self._findings.categories().values():
-            unchecked = sum(c.status == "skipped" and self._applies(c) for c in category.checks)
-            parts = say.category(category), say("{count} not checked", count=unchecked)
-            if verdict := ", ".join(filter(None, parts if unchecked else parts[:1])):
-                lines.append((category, f"{self._words(category.words)}: {verdict}"))
-        if lines:
-            self._section(say("Settings"))
-        for category, line in lines:
-            self._rows([[line]], "bold")
-            for status, style in (("violated", "bold red"), ("changed", "dim")):
-                checks = [check for check in category.checks if check.status == status]
-                self._rows([("", say(status), self._check(c)) for c in checks], "", style, "")
-
-    def _applies(self, result: FaultResult | CheckResult | MetricResult) -> bool:
-        """False for what is left out because a known controller's plant lacks that part."""
-        review, reason, rule = self._diagnosis.controller, result.reason, result.rule
-        if review is None or reason is None:
-            return True
-        about = {rule.ruleset, None if isinstance(result, MetricResult) else result.rule.group}
-        return not (
-            reason.kind == "not_applicable"
-            or about & review.absent_parts.keys()
-            or review.absent_signals.intersection(reason.names)
-        )
-
-    def _check(self, check: CheckResult) -> str:
-        say, lines = self._say, [f"{self._words(check.rule.title)} ({check.rule.name})"]
-        for name, value in check.values.items():
-            setting = self._program.definitions[name]
-            usual = check.factory.get(name)
-            note = (
-                f" ({say('factory {value}', value=say(usual))})"
-                if usual not in (None, value) and usual
-                else ""
-            )
-            if setting.stage != "schedule":
-                lines.append(f"{self._label(setting)}: {say(value)}{note}")
-        lines += [
-            f"{say(day).capitalize()}: {', '.join(times)}" for day, times in check.offending.items()
-        ]
-        advice = check.rule.actions if check.status == "violated" else ()
-        return "\n".join([*lines, *map(self._words, advice)])
 
     def figures(self, per: Sequence[str]) -> None:
-        say, run = self._say, self._findings.evaluation
-        metrics = [metric for metric in self._findings.metrics.values() if metric.value is not None]
-        self._section(say("Figures"))
-        classes = Counter(day.quality for day in self._findings.days)
-        rows = [self._figure(metric, "log", 0) for metric in metrics]
-        self._rows(rows, "", "bold", "dim")
-        self._rows(
-            [(say("Days"), ", ".join(f"{n} {say(k)}" for k, n in classes.most_common()))], "", ""
-        )
+        say, figures, run = self._say, self._overview.figures, self._findings.evaluation
+        shown = figures.computed
+        if self._room_for(len(figures.headline), len(shown)) < len(shown):
+            shown = figures.headline
+        self._figures(say("Figures"), [*shown, *figures.within_reach], "log", 0)
         for period in per:
-            for index, day in enumerate(local_dates(run, run.axis(CALENDAR_GRAINS[period]).start)):
-                self._section(
-                    {"day": say.day(day), "month": f"{day:%Y-%m}", "year": f"{day:%Y}"}[period]
-                )
-                self._rows(
-                    [self._figure(metric, period, index) for metric in metrics], "", "bold", "dim"
-                )
+            for n, day in enumerate(local_dates(run, run.axis(CALENDAR_GRAINS[period]).start)):
+                title = {"day": say.day(day), "month": say.month(day), "year": f"{day:%Y}"}[period]
+                self._figures(title, shown, period, n)
 
-    def _figure(self, metric: MetricResult, period: str, index: int) -> tuple[str, str, str]:
-        say, figures = self._say, metric.per[period]
-        value, coverage = float(figures.value[index]), float(figures.coverage[index])
-        if value != value:
-            return self._label(metric.rule), say("unknown"), ""
-        notes = [say("rests on an assumption")] if metric.assumed else []
-        if coverage < _FULL_COVERAGE:
-            notes.append(
-                say("from {share} of the time", share=say.number(round(coverage * 100, 1), "%"))
+    def _figures(self, title: str, metrics: list[MetricResult], period: str, index: int) -> None:
+        rulesets = list(dict.fromkeys(metric.rule.ruleset for metric in metrics))
+        ordered = sorted(metrics, key=lambda metric: rulesets.index(metric.rule.ruleset))
+        for ruleset, own in groupby(ordered, lambda metric: metric.rule.ruleset):
+            part = f": {self._overview.figures.ruleset_title(ruleset)}" * (len(rulesets) > 1)
+            self._section(title + part)
+            self._out.rows(
+                ((self._say.label(m.rule), self._figure(m, period, index)) for m in own), ""
             )
-        return self._label(metric.rule), self._quantity(value, metric.rule), ", ".join(notes)
+
+    def _figure(self, metric: MetricResult, period: str, index: int) -> str:
+        if lacks(metric):
+            return self._say("unknown; give {names}", names=self._some(lacks(metric), ", "))
+        value = float(metric.per[period].value[index])
+        note = self._overview.figures.note(metric, period, index) if value == value else ""
+        return self._say.figure(value, metric.rule) + f"  ({note})" * bool(note)
+
+    def settings(self) -> None:
+        say, overview, rows = self._say, self._overview, []
+        for category in self._findings.categories().values():
+            unchecked = sum(c.status == "skipped" and overview.applies(c) for c in category.checks)
+            parts = [say.phrases.category(category)]
+            parts += [say("{count} not checked", count=unchecked)] * bool(unchecked)
+            rows.append((say.words(category.words), ", ".join(filter(None, parts))))
+            changed = [check for check in category.checks if check.status == "changed"]
+            for check in changed[: self._room_for(0, len(changed))]:
+                rows.append(("", f"{say('changed')}: {'; '.join(overview.check_values(check))}"))
+        if any(text for _, text in rows):
+            self._section(say("Settings"))
+            self._out.rows(rows, "")
+
+    def controller(self) -> None:
+        say, overview, review = self._say, self._overview, self._overview.diagnosis.controller
+        if review is None or not review.overview:
+            return
+        self._section(say("Overview"))
+        # Labels such as `Circuit 1: slope` share a line.
+        by_part: dict[str, list[str]] = defaultdict(list)
+        for each in review.overview:
+            if each.value:
+                part, _, label = say.label(each.setting).rpartition(": ")
+                by_part[part].append(f"{label}: {overview.value_of(each.setting.name)}")
+        rows = [(part or say("Plant"), "; ".join(each)) for part, each in by_part.items()]
+        self._out.rows([*rows, (say("Not readable"), self._some(overview.not_readable, most=2))])
 
     def not_judged(self) -> None:
-        say, findings = self._say, self._findings
-        by_reason: dict[Reason, list[str]] = defaultdict(list)
-        values: set[str] = set()
-        foreign = 0
-        for results in (findings.faults, findings.checks, findings.metrics):
-            for name, result in results.items():
-                if not self._applies(result):
-                    foreign += 1
-                elif results is findings.checks and result.missing and self._diagnosis.controller:
-                    values.update(result.missing if result.reason else ())
-                elif result.reason is not None:
-                    by_reason[result.reason].append(name)
-        if by_reason or values or foreign:
-            self._section(say("Not judged"))
-        lists = {
-            f"{say.reason(reason)}:": by_reason[reason]
-            for reason in sorted(by_reason, key=lambda r: (r.kind == "missing", len(r.names)))
-        }
-        if values:
-            names = [n.partition(".")[2] for n in self._program.definitions if n in values]
-            lists[say("Lacking these values, which the plant file can give:")] = sorted(names)
-        for title, names in lists.items():
-            self._rows([[title]], "")
-            self._rows([("", ", ".join(names))], "", "dim")
-        if foreign:
+        say, overview, groups = self._say, self._overview, self._overview.not_judged
+        if not groups:
+            return
+        self._section(say("Not judged"))
+        count = self._room_for(_MOST_REASONS, len(groups))
+        rest = []
+        for n, group in enumerate(groups):
+            # What the plant file can mend is the cheapest to act on, so it always has its line.
+            if n < count or group.table:
+                self._unjudged(group)
+            else:
+                rest += group.outcomes
+        if rest:
+            self._indented(
+                (f"{say('For other reasons')}:", ""), (f" {overview.tally(rest)}", "dim")
+            )
+        if self._everything and (foreign := overview.foreign_rules):
             phrase = "{count} rules are for parts or modes that this plant does not have."
-            self._rows([[say(phrase, count=foreign)]], "dim")
+            self._indented((say(phrase, count=foreign), "dim"))
+
+    def _unjudged(self, group: Unjudged) -> None:
+        say, overview, reason = self._say, self._overview, group.reason
+        why = say.reason(reason)
+        if reason.kind in ("missing", "no_values"):
+            # By the names that a plant file needs.
+            why = say.phrases.reason(Reason(reason.kind, (self._some(reason.names, ", ", 3),)))
+        if group.table:
+            why += f" ({say('under `[{table}]` in the plant file', table=group.table)})"
+        what = overview.tally(group.outcomes)
+        if self._room_for(2, len(group.outcomes)) == len(group.outcomes) and not self._everything:
+            what = ", ".join(short_name(each.rule.name) for each in group.outcomes)
+        self._indented((f"{why}:", ""), (f" {what}", "dim"))
+        for each in group.outcomes if self._everything else ():
+            own = tuple(name for name in lacks(each) if group.table or name not in reason.names)
+            why = f"  {say.phrases.reason(Reason('missing', own))}" if own else ""
+            if each.reason and each.reason.kind == "never_held":
+                why = f"  {say.reason(each.reason)}"
+            self._indented((overview.title(each), ""), (f"  {each.rule.name}{why}", "dim"), by=6)
+
+    def closing(self) -> None:
+        say, ruled_out = self._say, self._overview.ruled_out
+        if self._everything and ruled_out:
+            self._section(say("Ruled out"))
+            self._indented((", ".join(fault.rule.name for fault in ruled_out), "dim"))
+        if self._shortened:
+            self._out.line()
+            self._out.line(
+                (say("`--all` shows the rest; `--report FILE.html` draws the curves."), "dim")
+            )

@@ -31,8 +31,10 @@
     part("h3").textContent = view.title;
     part(".state").textContent = view.state;
     part(".found").replaceChildren(...view.findings.map(finding));
-    part(".figures").replaceChildren(...view.figures.map(figure));
-    part("details").hidden = !view.figures.length;
+    const leading = view.figures.filter(([, , leads]) => leads);
+    part(".leading").replaceChildren(...leading.map(figure));
+    part("details .figures").replaceChildren(...view.figures.map(figure));
+    part("details").hidden = view.figures.length === leading.length;
     if (view.chart) draw(part(".plot"), view.chart);
     else clear(part(".plot"));
     card.dataset.day = button.dataset.day;

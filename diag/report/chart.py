@@ -23,6 +23,8 @@ class Curve:
     """A band reaches from `values` to these."""
     colour: int | None = None
     """Its place in the palette, so that a signal looks the same in every chart."""
+    limit_of: int | None = None
+    """The place in the panel of the earlier curve whose colour a limit takes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,8 @@ class Chart:
     """Stretches of x that are shaded through all panels."""
     mark_label: str = ""
     note: str = ""
+    edges: list[str] = field(default_factory=list)
+    """For a histogram: what to write at each category's lower end."""
 
     def as_json(self) -> dict[str, Any]:
         panels = [
@@ -76,6 +80,7 @@ class Chart:
             "xLabel": self.x_label,
             "range": self.x_range,
             "names": self.names,
+            "edges": self.edges,
             "panels": panels,
             "lanes": [vars(lane) for lane in self.lanes],
             "marks": self.marks,
@@ -88,6 +93,7 @@ def _curve(curve: Curve) -> dict[str, Any]:
         "label": curve.label,
         "style": curve.style,
         "colour": curve.colour,
+        "limitOf": curve.limit_of,
         "values": packed(curve.values),
         "upper": None if curve.upper is None else packed(curve.upper),
     }
@@ -99,7 +105,7 @@ def packed(values: Numbers, decimals: int | None = None) -> dict[str, Any]:
     if decimals is None:
         largest = float(np.abs(values[known]).max(initial=0))
         decimals = min(12, 3 - math.floor(math.log10(largest))) if largest else 0
-        decimals = 1 if 10 <= largest < 1000 else decimals
+        decimals = 1 if 20 <= largest < 1000 else decimals
     steps = np.full(len(values), None, object)
     whole = np.rint(values[known] * 10.0**decimals).astype(np.int64)
     steps[known] = np.diff(whole, prepend=0)

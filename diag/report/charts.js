@@ -26,6 +26,9 @@ const charts = (() => {
   }
   const numbers = new Intl.NumberFormat(language, { maximumSignificantDigits: 6 });
   const numberText = (value) => numbers.format(value + 0);
+  const large = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
+  const tickText = (value) =>
+    Math.abs(value) < 1e5 ? numberText(value) : large.format(value).replace(".", numberText(0.5)[1]).replace("K", "k");
 
   function element(tag, className, ...content) {
     const node = document.createElement(tag);
@@ -64,7 +67,10 @@ const charts = (() => {
       return { splits: timeTicks, values: (plot, ticks) => ticks.map(text) };
     }
     if (chart.axis === "number") return { values: (plot, ticks) => ticks.map(numberText) };
-    const widest = 6.2 * Math.max(...chart.names.map((name) => name.length)) + 4;
+    if (chart.edges.length) {
+      return { splits: () => chart.edges.map((edge, n) => n - 0.5), values: () => chart.edges, grid: { show: false } };
+    }
+    const widest = 7 * Math.max(...chart.names.map((name) => name.length)) + 6;
     const splits = (plot) => {
       const every = Math.ceil((chart.names.length * widest * devicePixelRatio) / plot.bbox.width);
       return chart.names.map((name, n) => n).filter((n) => n % every === 0);
@@ -78,8 +84,9 @@ const charts = (() => {
       const spare = Math.max(0, 4 - x.length) / 2;
       return [-0.6 - spare, x.length - 0.4 + spare];
     }
+    if (chart.panels.some((panel) => panel.curves.some(({ style }) => style !== "points"))) return [x[0], x.at(-1)];
     const [low, high] = [Math.min(0, x[0]), Math.max(0, x.at(-1))];
-    return chart.axis === "time" ? [x[0], x.at(-1)] : [low * 1.05, high * 1.05 || 1];
+    return [low * 1.05, high * 1.05 || 1];
   }
 
   function looksOf(chart, panel) {
@@ -92,15 +99,20 @@ const charts = (() => {
       return colour % colours.length;
     });
     let limits = 0;
-    return panel.curves.map((curve, n) => {
-      if (curve.style === "limit") return { colour: "#1c2430", dash: LIMIT_DASHES[limits++ % 3] };
+    const looks = [];
+    const look = (curve, n) => {
+      if (curve.style === "limit") {
+        return { colour: looks[curve.limitOf]?.colour ?? "#1c2430", dash: LIMIT_DASHES[limits++ % 3] };
+      }
       let place = places[n];
       if (place === null) {
         for (place = 0; taken.has(place); place++);
         taken.add(place);
       }
       return { colour: colours[place % colours.length], dash: place < colours.length ? [] : [5, 2] };
-    });
+    };
+    panel.curves.forEach((curve, n) => looks.push(look(curve, n)));
+    return looks;
   }
 
   function seriesOf(curve, { colour, dash }, panel) {
@@ -141,6 +153,8 @@ const charts = (() => {
     const line = { d: "M0 5H20", stroke: colour, "stroke-width": 2, "stroke-dasharray": dash.join(" ") };
     return shape("svg", {}, drawn ? drawn() : shape("path", line));
   }
+
+  const legend = (unit, ...keys) => element("div", "legend", element("span", "unit", unit), element("div", "", ...keys));
 
   function shadeMarks(plot, marks) {
     const { ctx, bbox } = plot;
@@ -192,17 +206,18 @@ const charts = (() => {
     const columns = panel.curves.map((curve) => unpacked(curve.values));
     const layers = layersOf(panel, columns, looks);
     const keys = panel.curves.map((curve, n) => element("span", "", swatch(curve, looks[n], n), curve.label));
-    if (keys.length) host.append(element("div", "legend", element("span", "unit", panel.unit), ...keys));
+    if (keys.length) host.append(legend(panel.unit, ...keys));
 
     const whole = xRange(chart, x);
     const axis = { font: FONT, stroke: setting("--soft"), grid: { stroke: "#e9edf1", width: 1 }, ticks: { show: false } };
     const yRange = (plot, low, high) => {
       if (panel.names.length) return [-0.3, panel.names.length - 0.7];
-      if (chart.axis !== "time") return [Math.min(0, low * 1.08), Math.max(0, high * 1.08) || 1];
+      const fromZero = panel.curves.some(({ style }) => ["bars", "outline", "points"].includes(style));
+      if (fromZero) return [Math.min(0, low * 1.08), Math.max(0, high * 1.08) || 1];
       const spare = (high - low) * 0.08 || Math.abs(high) * 0.1 || 1;
       return [low - spare, high + spare];
     };
-    const yValues = (plot, ticks) => ticks.map((y) => (panel.names.length ? (panel.names[y] ?? "") : numberText(y)));
+    const yValues = (plot, ticks) => ticks.map((y) => (panel.names.length ? (panel.names[y] ?? "") : tickText(y)));
     const readout = element("div", "readout");
     readout.hidden = true;
     const options = {
@@ -273,7 +288,7 @@ const charts = (() => {
     if (chart.xLabel) host.append(element("p", "x-label", chart.xLabel));
     if (chart.marks.length) {
       const patch = shape("svg", {}, shape("rect", { width: 20, height: 10, fill: setting("--mark"), stroke: "#e0a59f" }));
-      host.append(element("div", "legend", element("span", "unit"), element("span", "", patch, chart.markLabel)));
+      host.append(legend("", element("span", "", patch, chart.markLabel)));
     }
     drawn.set(host, plots);
   }

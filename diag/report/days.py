@@ -12,11 +12,12 @@ import numpy as np
 
 from diag.compiler.grain import DAY
 from diag.compiler.program import Definition
+from diag.present.overview import Overview
+from diag.present.window import Window
 from diag.report.page import compressed
 from diag.report.time_charts import Plotted, plotted, stretches_of, time_chart
-from diag.report.traces import Traces, Window
-from diag.report.wording import Wording
-from diag.runtime.findings import Day, FaultResult, Findings
+from diag.report.traces import Traces
+from diag.runtime.findings import Day, FaultResult
 
 VALUES_IN_ALL_DAYS = 3_000_000
 """A packed value takes up to two bytes, so this bounds the file however long the log is."""
@@ -43,12 +44,12 @@ def months_of(days: list[Day]) -> list[Month]:
 
 
 class DayViews:
-    def __init__(
-        self, findings: Findings, traces: Traces, say: Wording, declared: list[Definition]
-    ) -> None:
-        self._findings, self._traces, self._say = findings, traces, say
-        self._detected, self._series = findings.detected(), self._chosen(declared)
-        self._metrics = [m for m in findings.metrics.values() if m.value is not None]
+    def __init__(self, overview: Overview, traces: Traces) -> None:
+        findings, figures = overview.diagnosis.findings, overview.figures
+        self._findings, self._traces, self._say = findings, traces, overview.say
+        self._detected, self._series = overview.detected, self._chosen(overview.declared.day)
+        self._metrics = figures.computed
+        self._headline = {metric.rule.name for metric in figures.headline}
         curves = sum(each.type.kind != "truth" for each in self._series)
         allowance = VALUES_IN_ALL_DAYS // (len(findings.days) * max(1, curves))
         self._most_points = int(np.clip(allowance, *_POINTS_A_DAY))
@@ -91,7 +92,11 @@ class DayViews:
             "chart": chart and chart.as_json(),
             "findings": [self._finding(fault, day, window) for fault in faults],
             "figures": [
-                [say.label(metric.rule), say.figure(value, metric.rule)]
+                [
+                    say.label(metric.rule),
+                    say.figure(value, metric.rule),
+                    metric.rule.name in self._headline,
+                ]
                 for metric in self._metrics
                 if np.isfinite(value := metric.per["day"].value[n])
             ],

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
@@ -10,11 +11,12 @@ import numpy as np
 from diag.compiler.graph import FULLY, Node, room_to_recurse
 from diag.compiler.program import Definition, Program, Term, Verdict
 from diag.dsl.errors import did_you_mean, error_in
+from diag.present.window import Window
+from diag.present.wording import Wording, short_name
 from diag.report import terms
 from diag.report.steps import Step, Steps
-from diag.report.traces import Traces, Window
-from diag.report.wording import Wording
-from diag.runtime.arrays import Numbers, Times
+from diag.report.traces import Traces
+from diag.runtime.arrays import SECOND, Numbers, Times
 from diag.runtime.findings import FaultResult, Findings
 from diag.runtime.period import parse_when
 
@@ -30,6 +32,7 @@ _CHECK_VERDICTS = {
     "fails": "The settings violate this check.",
 }
 _LENGTH_OF_A_DATE = 10
+_MINUTE = 60 * SECOND
 
 
 @dataclass(frozen=True)
@@ -46,11 +49,11 @@ class Explanation:
 def find_rule(program: Program, name: str) -> Definition:
     """By its full name, or by a short one that only one ruleset has."""
     known = program.definitions | program.checks
-    matches = [name] if name in known else [n for n in known if terms.short_name(n) == name]
+    matches = [name] if name in known else [n for n in known if short_name(n) == name]
     if len(matches) > 1:
         raise error_in(None, f"`{name}` is in several rulesets.", f"Write {' or '.join(matches)}.")
     if not matches:
-        hint = did_you_mean(name, [*known, *map(terms.short_name, known)])
+        hint = did_you_mean(name, [*known, *map(short_name, known)])
         hint = hint or f"The rulesets in use are {', '.join(program.rulesets)}."
         raise error_in(None, f"No rule is called `{name}`.", hint)
     return known[matches[0]]
@@ -78,7 +81,16 @@ class _Explainer:
         verdict = _VERDICTS[tree.state]
         if rule.stage == "check":
             verdict = _CHECK_VERDICTS.get(tree.state, _VERDICTS["lacking"])
-        elif window.length > 1 and tree.state != "lacking" and rule.node.truth:
+            if (check := self._findings.checks.get(rule.name)) and check.offending:
+                times = "; ".join(say.week(check.offending))
+                notes = [say("Offending times: {times}.", times=times)]
+        elif rule.stage == "metric" and tree.state != "lacking":
+            verdict, metric = "On {day}:", self._findings.metrics.get(rule.name)
+            if metric and metric.value is not None:
+                notes = [say("In the whole log: {status}.", status=say.figure(metric.value, rule))]
+        elif at is None and tree.state != "lacking" and rule.node.truth:
+            notes.insert(0, say("This is the most telling moment of the log."))
+        elif window.length > _MINUTE and tree.state != "lacking" and rule.node.truth:
             notes.insert(
                 0, say("This is the most telling moment of {period}.", period=say.period(window))
             )
@@ -93,7 +105,7 @@ class _Explainer:
                     replace(left_out, title=tree.title, name=tree.name),
                 )
         reasons = [] if tree.state in ("holds", "value") else tree.obstacles
-        verdict = say(verdict, time=say.moment(instant))
+        verdict = say(verdict, time=say.moment(instant), day=say.day(traces.clock.moment(instant)))
         return Explanation(say.label(rule), rule.name, verdict, reasons, notes, tree)
 
     def _window(self, at: str | None) -> Window:
@@ -104,6 +116,11 @@ class _Explainer:
         window = Window.at(clock.instant(moment))
         if len(at.strip()) <= _LENGTH_OF_A_DATE:
             window = Window(window.start, clock.instant(moment + timedelta(days=1)))
+        elif not re.search(r"\d:\d\d:\d\d", at):
+            # Times are shown to the minute, and a minute stands for the samples stamped in it.
+            stamps = self._traces.samples.start
+            first, end = np.searchsorted(stamps, [window.start, window.start + _MINUTE])
+            window = Window(int(stamps[first]), int(stamps[end - 1]) + 1) if end > first else window
         if window.end <= whole.start or window.start >= whole.end:
             edges = [f"{clock.moment(edge):%Y-%m-%d %H:%M}" for edge in whole]
             hint = f"It runs from {edges[0]} to {edges[1]}."
@@ -119,6 +136,14 @@ class _Explainer:
         if window.length == 1 or not rows:
             return window.start
         instants = np.maximum(traces.samples.start[rows.start : rows.stop], window.start)
+        if not rule.node.truth:
+            trace = traces.of(rule.node)
+            has_value = (
+                instants[np.isfinite(trace.at(instants))]
+                if trace and rule.type.kind == "number"
+                else instants
+            )
+            return int((has_value if len(has_value) else instants)[-1])
         targets = [traces.bound(rule.node).node]
         if self._fault is not None:
             targets.insert(0, self._findings.bound.faults[rule.name].bound.node)
@@ -184,12 +209,14 @@ class _Explainer:
         if not episodes:
             if fault.status == "unknown" and fault.reason:
                 return [say("In the whole log: {status}.", status=say.reason(fault.reason))]
+            if fault.explained_by:
+                return [say("Wherever its symptoms are, it is explained away.")]
             return [say("It was found nowhere in the log.")] * (fault.status == "clear")
         distance = np.maximum(episodes.start - instant, instant + 1 - episodes.end)
         nearest = int(distance.argmin())
         period = say.period(Window(int(episodes.start[nearest]), int(episodes.end[nearest])))
         length = "{time} in one episode" if len(episodes) == 1 else "{time} in {count} episodes"
-        total = say(length, time=say.phrases.duration(episodes.hours), count=len(episodes))
+        total = say(length, time=say.hours(episodes.hours), count=len(episodes))
         which = (
             "This episode: {period}." if distance[nearest] <= 0 else "Nearest episode: {period}."
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 
@@ -10,10 +11,10 @@ import numpy as np
 from diag.compiler.grain import CALENDAR_GRAINS, Grain
 from diag.compiler.program import Definition
 from diag.dsl.units import Unit
+from diag.present.chart_files import DeclaredChart
+from diag.present.wording import Wording
 from diag.report.chart import Chart, Curve, Panel
-from diag.report.chart_files import DeclaredChart
 from diag.report.traces import Traces
-from diag.report.wording import Wording
 from diag.runtime.arrays import SECOND, Numbers
 from diag.runtime.findings import Findings
 from diag.runtime.judge_faults import local_dates
@@ -59,12 +60,14 @@ class FigureCharts:
         say, run = self._say, self._traces.run
         return [name(day) for day in local_dates(run, run.axis(CALENDAR_GRAINS[per]).start)]
 
-    def _bars(self, declared: DeclaredChart) -> Chart:
+    def _bars(self, declared: DeclaredChart) -> Chart | None:
         say, metrics = self._say, list(filter(self._computed, declared.needs["values"]))
         per = declared.per or ("day" if len(self._findings.days) <= _MOST_DAYS_AS_BARS else "month")
         unit, references = metrics[0].type.unit, list(filter(self._computed, declared.references))
         curves = [Curve(say.label(m), self._values(m, per, unit), "bars") for m in metrics]
         curves += [Curve(say.label(m), self._values(m, per, unit), "outline") for m in references]
+        if declared.per and len(curves[0].values) == 1:
+            return None  # One bar would only repeat the figure.
         complete = self._is_complete([*metrics, *references], per)
         names = [
             name if whole else f"{name}*"
@@ -113,6 +116,8 @@ class FigureCharts:
         faulty = np.array([severity not in (None, "info") for severity in worst])
         if not faulty.any():
             return [points]
+        if faulty.all():
+            return [replace(points, label=f"{points.label}, {self._say('on days with a fault')}")]
         return [
             Curve(points.label, np.where(faulty, np.nan, points.values), "points"),
             Curve(
@@ -139,6 +144,7 @@ class FigureCharts:
             [Panel("", [Curve(say("Number of runs"), counts, "bars")])],
             x_label=say("Length in minutes"),
             names=names,
+            edges=list(map(str, _RUN_MINUTES)),
             note=say(
                 "Complete runs: {count}. Median: {time}.",
                 count=say.number(len(minutes)),

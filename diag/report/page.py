@@ -10,7 +10,7 @@ from importlib.metadata import version
 from importlib.resources import files
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from diag.dsl.errors import printable
@@ -20,10 +20,14 @@ _SCRIPTS = ("uPlot.iife.min.js", "charts.js", "calendar.js")
 _STYLES = ("uPlot.min.css", "style.css")
 
 
-def render_page(template: str, **values: Any) -> str:
-    """The template extends `shell.html`, which needs `say` among the values."""
+def render_page(template: str, *, package: str = "diag.report", **values: Any) -> str:
+    """The template lies in `package`, extends `shell.html` and may import `parts.html`.
+
+    These need `say` among the values: a `Phrases` or a `Wording`. For a time axis in another zone
+    than UTC, give `clock`: the instants at which it `changes`, and its `offsets`, in seconds.
+    """
     environment = Environment(
-        loader=PackageLoader("diag.report", "."),
+        loader=ChoiceLoader([PackageLoader(each, ".") for each in (package, "diag.report")]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -6,15 +6,15 @@ from collections import Counter
 from typing import get_args
 
 from diag.compiler.grain import DAY
-from diag.report.chart_files import declared_charts
+from diag.present.overview import Overview
+from diag.present.window import Window
+from diag.present.wording import Wording
 from diag.report.days import DayViews, months_of
 from diag.report.episode_charts import episode_charts
 from diag.report.figure_charts import FigureCharts
-from diag.report.overview import Overview
 from diag.report.page import render_page
-from diag.report.settings import settings_of, slots_of
-from diag.report.traces import Traces, Window
-from diag.report.wording import Wording
+from diag.report.settings import in_use, settings_of, slots_of
+from diag.report.traces import Traces
 from diag.runtime.arrays import SECOND
 from diag.runtime.findings import Day, DayClass, Diagnosis, Findings
 
@@ -22,8 +22,8 @@ from diag.runtime.findings import Day, DayClass, Diagnosis, Findings
 def plant_page(diagnosis: Diagnosis, language: str) -> str:
     findings = diagnosis.findings
     traces, say = Traces(findings), Wording.of(findings, language)
-    declared, overview = declared_charts(traces.program), Overview(diagnosis, say)
-    figures = map(FigureCharts(findings, traces, say).build, declared.charts)
+    overview = Overview(diagnosis, say)
+    figures = map(FigureCharts(findings, traces, say).build, overview.declared.charts)
     classes = Counter(day.quality for day in findings.days)
     return render_page(
         "plant.html",
@@ -40,10 +40,10 @@ def plant_page(diagnosis: Diagnosis, language: str) -> str:
         figure_charts=[chart for chart in figures if chart],
         months=months_of(findings.days),
         day_classes={name: classes[name] for name in get_args(DayClass)},
-        day_views=DayViews(findings, traces, say, declared.day).packed(),
+        day_views=DayViews(overview, traces).packed(),
         first_shown=_most_telling_day(findings).date,
-        settings=settings_of(findings, "setting"),
-        schedules=settings_of(findings, "schedule"),
+        settings=in_use(settings_of(findings, "setting"), overview),
+        schedules=in_use(settings_of(findings, "schedule"), overview),
         slots_of=slots_of,
     )
 

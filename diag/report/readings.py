@@ -9,9 +9,10 @@ import numpy as np
 from diag.compiler.graph import Node
 from diag.compiler.program import Definition, Term
 from diag.compiler.types import Type
+from diag.present.window import Window
+from diag.present.wording import Wording
 from diag.report.terms import sides
-from diag.report.traces import Traces, Window
-from diag.report.wording import Wording
+from diag.report.traces import Traces
 from diag.runtime.judge_faults import why_left_out
 
 State = Literal["holds", "fails", "unknown", "lacking", "value"]

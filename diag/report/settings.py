@@ -10,6 +10,7 @@ from typing import cast
 from diag.compiler.functions import WEEKDAYS
 from diag.compiler.program import Definition
 from diag.compiler.schedules import MINUTES_A_DAY, windows_by_weekday
+from diag.present.overview import Overview
 from diag.runtime.findings import CheckResult, Findings
 
 
@@ -62,6 +63,17 @@ def settings_of(findings: Findings, stage: str) -> list[Setting]:
         factory = rule.factory and plant.fixed_value(rule.factory)
         found.append(Setting(rule, value, factory, against, offending))
     return found
+
+
+def in_use(settings: list[Setting], overview: Overview) -> list[Setting]:
+    """A card lists the settings of parts that the plant does not have, too."""
+    findings, review = overview.diagnosis.findings, overview.diagnosis.controller
+    if review is None:
+        return settings
+    program, needed = findings.bound.program, {each.setting.name for each in review.overview}
+    for outcome in filter(overview.applies, [*findings.checks.values(), *findings.faults.values()]):
+        needed.update(each.name for each in program.dependencies(outcome.rule))
+    return [each for each in settings if each.rule.name in needed]
 
 
 def slots_of(schedule: Hashable) -> list[Slot]:

@@ -10,10 +10,11 @@ import numpy as np
 from diag.compiler.grain import SAMPLE
 from diag.compiler.graph import Node, degree_of
 from diag.compiler.program import Definition, Term
+from diag.present.window import Window
+from diag.present.wording import Wording
 from diag.report import terms
 from diag.report.readings import Readings, State
-from diag.report.traces import Trace, Traces, Window
-from diag.report.wording import Wording
+from diag.report.traces import Trace, Traces
 from diag.runtime.arrays import SECOND
 
 _OVER_TIME = ("ago", "change", "rate", "latest", "time_since", "throughout")
@@ -31,6 +32,10 @@ class Step:
     """What keeps it from holding, or from having a value."""
     gaps: list[str] = field(default_factory=list)
     """What the signals of a declaration lack, whether or not that decides anything."""
+    aside: bool = False
+    """It does not decide the step above it, or only picks the time to be summed up."""
+    first: Step | None = None
+    """Where a declaration comes up again: the step that holds what is below it."""
 
 
 def _obstacles(steps: list[Step], *states: State) -> list[str]:
@@ -47,10 +52,13 @@ class Steps:
         self._traces, self._say, self._readings = traces, say, Readings(traces, say)
         self._shown: dict[tuple[str, Window], Step] = {}
 
+    def _label(self, term: Term) -> str:
+        return terms.label_of(term, self._traces.program, self._say)
+
     def of_definition(self, definition: Definition, target: Node, window: Window) -> Step:
         say, name = self._say, f"{self._say.stage(definition)} {definition.name}"
         if (shown := self._shown.get((name, window))) is not None:
-            return replace(shown, details=[say("see above")], below=[]) if shown.below else shown
+            return replace(shown, below=[], first=shown) if shown.below else shown
         step, parts = Step(self._readings.state(target, window), ""), terms.body(definition)
         if definition.name in self._traces.facts.signals:
             parts = []
@@ -129,6 +137,7 @@ class Steps:
         obstacles = [] if step.state == "holds" else _obstacles(below, step.state)
         if step.state == "unknown" and not obstacles:
             obstacles = _obstacles(below, "lacking")
+        below = [replace(each, aside=each.state != step.state) for each in below]
         details = [self._say("all of these" if every else "any of these")] * (len(below) > 1)
         return replace(step, details=details, below=below, obstacles=obstacles)
 
@@ -162,7 +171,7 @@ class Steps:
         obstacles = _obstacles(below, "unknown") if step.state == "unknown" else []
         if step.state == "fails":
             phrase = "Limit not reached: {name} is {value}; needs {needed}."
-            obstacles = [say(phrase, name=say.term(value), **against)]
+            obstacles = [say(phrase, name=self._label(value), **against)]
         elif step.state == "unknown" and not obstacles:
             obstacles = [say("The data do not tell: {name}.", name=step.title)]
         return replace(step, details=details, below=below, obstacles=obstacles)
@@ -231,9 +240,12 @@ class Steps:
             period = Window(self._reach(trace, rows[0], node.args[2]), period.end)
         below = self._values([term.parts[0], *([gate] if gate else [])], period)
         obstacles = _gaps(below)
+        below = [
+            replace(each, aside=each.state != "value" and n > 0) for n, each in enumerate(below)
+        ]
         if gate is not None and self._readings.state(gate.typed.node, period) == "fails":
             phrase = "Condition not held: {name}, {period}."
-            obstacles = [say(phrase, name=say.term(gate), period=say.period(period)), *obstacles]
+            obstacles = [say(phrase, name=self._label(gate), period=say.period(period)), *obstacles]
         if trace.axis.whole is not None and not trace.axis.whole[rows[0]]:
             obstacles = [say("Data missing: the start or the end of this run was not logged.")]
         return replace(step, details=[say.period(period)], below=below, obstacles=obstacles)
@@ -251,7 +263,7 @@ class Steps:
             obstacles = _obstacles(below, "unknown")
             obstacles = obstacles or [say("The data do not tell: {name}.", name=step.title)]
         elif step.state == "fails" and term.word == "not":
-            obstacles = [say("Ruled out by: {name}.", name=say.term(term.parts[0]))]
+            obstacles = [say("Ruled out by: {name}.", name=self._label(term.parts[0]))]
         elif step.state == "fails":
             obstacles = [say("Does not hold: {name}.", name=step.title)]
         return replace(step, below=below, obstacles=obstacles)

@@ -8,6 +8,8 @@ from dataclasses import replace
 
 from diag.compiler.graph import TRUE, Node
 from diag.compiler.program import Definition, Program, Term, Verdict
+from diag.dsl.source import Source, Span
+from diag.present.wording import Wording, short_name
 
 COMPARISONS = (">", ">=", "<", "<=", "between")
 FIXED_STAGES = ("param", "setting", "schedule")
@@ -33,17 +35,40 @@ def body(definition: Definition) -> list[Term]:
 
 
 def inlined(term: Term, arguments: dict[Node, Term] | None = None) -> Term:
-    """With each call of a function of the rules replaced by that function's body."""
+    """With each call of a function of the rules replaced by that function's body.
+
+    Every term then bears its own text, with the arguments and a repetition's names filled in.
+    """
+    node, written = term.typed.node, term.typed.span
     if not term.parts:
-        given = (arguments or {}).get(term.typed.node)
-        if given is None or term.typed.node.op == "const":
-            return term
-        return replace(given, typed=replace(given.typed, span=term.typed.span))
-    if term.word != "call":
-        return replace(term, parts=tuple(inlined(part, arguments) for part in term.parts))
-    passed = [inlined(part, arguments) for part in term.parts[:-1]]
-    result = inlined(term.parts[-1], {each.typed.node: each for each in passed})
-    return replace(result, typed=replace(result.typed, span=term.typed.span))
+        given = (arguments or {}).get(node)
+        if given is not None and (node.op != "const" or written.text.isidentifier()):
+            return given
+        return _with_text(term, short_name(str(node.value)) if node.op == "ref" else written.text)
+    is_call = term.word == "call"
+    own = term.parts[:-1] if is_call else term.parts
+    parts = [inlined(part, arguments) for part in own]
+    text, done = "", written.start
+    for before, part in sorted(zip(own, parts, strict=True), key=lambda x: x[0].typed.span.start):
+        inner = before.typed.span
+        if inner.source is written.source and done <= inner.start and inner.end <= written.end:
+            in_brackets = not before.parts and _is_operator(part) and _is_operator(term)
+            text += written.source.text[done : inner.start]
+            text += f"({text_of(part)})" if in_brackets else text_of(part)
+            done = inner.end
+    text += written.source.text[done : written.end]
+    if is_call:
+        return _with_text(inlined(term.parts[-1], {x.typed.node: x for x in parts}), text)
+    return _with_text(replace(term, parts=tuple(parts)), text)
+
+
+def _is_operator(term: Term) -> bool:
+    return bool(term.parts) and not re.fullmatch(r"[\w.]+\(.*\)", text_of(term), re.DOTALL)
+
+
+def _with_text(term: Term, text: str) -> Term:
+    text = " ".join(re.sub(r"#.*", "", text).split())
+    return replace(term, typed=replace(term.typed, span=Span(Source("", text), 0, len(text))))
 
 
 def walk(
@@ -95,23 +120,11 @@ def sides(comparison: Term) -> tuple[Term, str, tuple[Term, ...]]:
     return value, comparison.word, tuple(limits)
 
 
-def short_name(name: str) -> str:
-    return name.partition(".")[2] or name
-
-
 def text_of(term: Term) -> str:
-    """As written, on one line, with the names that a repetition filled in."""
-    return " ".join(re.sub(r"#.*", "", _spliced(term)).split())
+    """Of a term that `inlined` gave."""
+    return term.typed.span.text
 
 
-def _spliced(term: Term) -> str:
-    node, span = term.typed.node, term.typed.span
-    if node.op == "ref":
-        return short_name(str(node.value))
-    text, done = "", span.start
-    for part in sorted(term.parts, key=lambda part: part.typed.span.start):
-        inner = part.typed.span
-        if inner.source is span.source and done <= inner.start and inner.end <= span.end:
-            text += span.source.text[done : inner.start] + _spliced(part)
-            done = inner.end
-    return text + span.source.text[done : span.end]
+def label_of(term: Term, program: Program, say: Wording) -> str:
+    definition = named(term, program)
+    return say.label(definition) if definition else text_of(term)

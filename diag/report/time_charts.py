@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,10 +11,11 @@ from diag.compiler.grain import SAMPLE
 from diag.compiler.program import Definition
 from diag.compiler.types import Type
 from diag.dsl.units import CLOCK
+from diag.present.window import Window
+from diag.present.wording import Wording
 from diag.report.chart import Chart, Curve, Lane, Panel, Style
 from diag.report.thinning import Thinning
-from diag.report.traces import Trace, Traces, Window
-from diag.report.wording import Wording
+from diag.report.traces import Trace, Traces
 from diag.runtime.arrays import SECOND, Numbers, Times
 
 _LANE_RESOLUTION = 1500
@@ -28,7 +29,7 @@ class Plotted:
     label: str
     traces: tuple[Trace, ...]
     type: Type
-    is_limit: bool = False
+    limit_of: Trace | None = None
     colour: int | None = None
 
     @property
@@ -38,7 +39,7 @@ class Plotted:
 
     @property
     def style(self) -> Style:
-        if self.is_limit:
+        if self.limit_of is not None:
             return "limit"
         return "line" if self.traces[0].grain == SAMPLE and not self.type.options else "steps"
 
@@ -74,7 +75,8 @@ def time_chart(
     thin = Thinning(start, end, most_points)
     panels: dict[tuple[str, tuple[str, ...]], Panel] = {}
     lanes = []
-    for each in series:
+    places: dict[Trace | None, int] = {}
+    for each in sorted(series, key=lambda each: each.limit_of is not None):
         values = each.at(start)
         if each.type.kind == "truth":
             on, unknown = (
@@ -83,7 +85,10 @@ def time_chart(
             lanes.append(Lane(each.label, on, unknown))
         elif np.isfinite(values).any():
             panel = panels.setdefault(each.panel, Panel(each.panel[0], [], names=each.panel[1]))
-            panel.curves.append(Curve(each.label, thin(values), each.style, colour=each.colour))
+            if each.limit_of is None:
+                places[each.traces[0]] = len(panel.curves)
+            curve = Curve(each.label, thin(values), each.style, colour=each.colour)
+            panel.curves.append(replace(curve, limit_of=places.get(each.limit_of)))
     shown = [p for p in panels.values() if any(curve.style != "limit" for curve in p.curves)]
     x_range = window.start // SECOND, window.end // SECOND
     return Chart(title, "time", thin.instants / SECOND, shown, x_range=x_range, lanes=lanes)

@@ -3,42 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 
 from diag.compiler.bind import Bound
 from diag.compiler.grain import CONSTANT, DAY, REPORT, SAMPLE, Grain
 from diag.compiler.graph import Node, inputs_first
+from diag.present.window import Window
 from diag.runtime.arrays import Numbers, Series, Times
 from diag.runtime.axes import Axis
 from diag.runtime.findings import Findings
 
 _EVER = 2**61
-
-
-class Window(NamedTuple):
-    """From `start` up to `end`, in microseconds."""
-
-    start: int
-    end: int
-
-    @classmethod
-    def at(cls, instant: int) -> Window:
-        return cls(int(instant), int(instant) + 1)
-
-    @classmethod
-    def of(cls, axis: Axis, row: int) -> Window:
-        return cls(int(axis.start[row]), int(axis.end[row]))
-
-    @property
-    def length(self) -> int:
-        return self.end - self.start
-
-    def rows(self, axis: Axis) -> range:
-        """The elements that stand at some time within it."""
-        first = int(np.searchsorted(axis.end, self.start, "right"))
-        return range(first, max(first, int(np.searchsorted(axis.start, self.end))))
 
 
 @dataclass(frozen=True, eq=False)

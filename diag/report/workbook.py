@@ -19,10 +19,10 @@ from diag.compiler.grain import CALENDAR_GRAINS, SAMPLE
 from diag.compiler.program import Definition
 from diag.compiler.types import Type
 from diag.dsl.units import CLOCK
-from diag.report.overview import Overview
+from diag.present.overview import Overview
+from diag.present.wording import Wording
 from diag.report.settings import settings_of, slots_of
 from diag.report.sheets import Column, Figure, Marked, Share, Sheets
-from diag.report.wording import Wording
 from diag.runtime.arrays import HOUR, Series, Times
 from diag.runtime.findings import Diagnosis, FaultResult
 from diag.runtime.judge_faults import local_dates
@@ -133,9 +133,9 @@ class _Protocol:
         classes = Counter(day.quality for day in self._findings.days)
         yield from ([say.heading(name), count] for name, count in classes.most_common())
         yield from heading("Figures", "Value", "Unit", "Note")
-        for metric in overview.metrics:
+        for metric in overview.figures.computed:
             value = self._figure(metric.per["log"].value[0], metric.rule)
-            yield [say.label(metric.rule), value, _unit(metric.rule), overview.metric_note(metric)]
+            yield [say.label(metric.rule), value, _unit(metric.rule), overview.figures.note(metric)]
 
     def _figure(self, value: float, metric: Definition) -> Any:
         cell = _cell(metric.type.unit.to_base(float(value)), metric.type, self._say)
@@ -177,7 +177,7 @@ class _Protocol:
         return Column(self._say.label(definition) + f" [{unit}]" * bool(unit), 18)
 
     def _figures(self, name: str, period: str) -> None:
-        say, metrics, days = self._say, self.overview.metrics, self._findings.days
+        say, metrics, days = self._say, self.overview.figures.computed, self._findings.days
         starts = local_dates(self._run, self._run.axis(CALENDAR_GRAINS[period]).start)
         if period == "day":
             columns = [Column(say.heading("day")), Column(say("Status"), 16)]

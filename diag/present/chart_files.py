@@ -6,8 +6,8 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from diag.compiler.find_rules import SHIPPED, shipped_folder, shipped_rulesets
 from diag.compiler.grain import REPORT
-from diag.compiler.load import SHIPPED, shipped_folder, shipped_rulesets
 from diag.compiler.program import Definition, Program
 from diag.dsl.declarations import Words
 from diag.dsl.errors import did_you_mean

@@ -25,7 +25,6 @@ _EXPLANATIONS = {
     "metric": "Kennzahl",
     "yes": "ja",
     "no": "nein",
-    "never": "nie",
     "At {time} it holds.": "Am {time} trifft das zu.",
     "At {time} it does not hold.": "Am {time} trifft das nicht zu.",
     "At {time} it cannot be judged.": "Am {time} lässt sich das nicht beurteilen.",
@@ -38,6 +37,15 @@ _EXPLANATIONS = {
     "The settings violate this check.": "Die Einstellungen verletzen diese Prüfung.",
     "This is the most telling moment of {period}.": (
         "Das ist der aussagekräftigste Zeitpunkt im Zeitraum {period}."
+    ),
+    "This is the most telling moment of the log.": "Das ist der aussagekräftigste Zeitpunkt im Log.",
+    "On {day}:": "Am {day}:",
+    "Wherever its symptoms are, it is explained away.": (
+        "Wo immer die Symptome vorliegen, sind sie anders erklärt."
+    ),
+    "Offending times: {times}.": "Verletzende Zeiten: {times}.",
+    "Branches marked … are folded; `--all` shows them.": (
+        "Zweige mit … sind eingeklappt; `--all` zeigt sie."
     ),
     "This episode: {period}.": "Diese Episode: {period}.",
     "Nearest episode: {period}.": "Nächstgelegene Episode: {period}.",
@@ -93,19 +101,15 @@ _EXPLANATIONS = {
 
 _PAGE = {
     "Function check": "Funktionsprüfung",
-    "1 critical fault": "1 kritischer Fehler",
-    "{count} critical faults": "{count} kritische Fehler",
-    "1 warning": "1 Warnung",
-    "{count} warnings": "{count} Warnungen",
-    "1 note": "1 Hinweis",
-    "{count} notes": "{count} Hinweise",
-    "1 setting to correct": "1 Einstellung zu korrigieren",
-    "{count} settings to correct": "{count} Einstellungen zu korrigieren",
-    "Of {total} possible faults, {clear} were ruled out and {open} could not be judged.": (
-        "Von {total} möglichen Fehlern sind {clear} ausgeschlossen; {open} ließen sich nicht "
-        "beurteilen."
-    ),
+    "{count} found": "{count} gefunden",
+    "{count} explained by these": "{count} dadurch erklärt",
+    "{count} ruled out": "{count} ausgeschlossen",
+    "{count} not judged": "{count} nicht beurteilt",
+    "Lacking: {names}": "Es fehlt: {names}",
+    "No valid value: {names}": "Kein gültiger Wert: {names}",
+    "Never the case: {names}": "Kam nie vor: {names}",
     "Finding": "Befund",
+    "All figures": "Alle Kennzahlen",
     "Findings": "Befunde",
     "Observed": "Beobachtet",
     "Share of days": "Anteil der Tage",
@@ -117,7 +121,7 @@ _PAGE = {
     "Day before": "Vortag",
     "Day after": "Folgetag",
     "Curves of the day": "Kurven des Tages",
-    "Figures of the day": "Kennzahlen des Tages",
+    "All figures of the day": "Alle Kennzahlen des Tages",
     "valid data for {share} of it": "gültige Daten für {share} des Tages",
     "all day": "ganztägig",
     "Further episodes": "Weitere Episoden",
@@ -129,6 +133,26 @@ _PAGE = {
     "sensor_shorted": "Fühler kurzgeschlossen",
     "Possible causes": "Mögliche Ursachen",
     "Also explains": "Erklärt auch",
+    "Test value: {name}": "Prüfwert: {name}",
+    "Limit": "Grenze",
+    "mean": "Mittel",
+    "median": "Median",
+    "lowest": "Minimum",
+    "highest": "Maximum",
+    "first": "erster Wert",
+    "last": "letzter Wert",
+    "total": "Summe",
+    "increase": "Zunahme",
+    "duration": "Dauer",
+    "share": "Anteil",
+    "starts": "Starts",
+    "count": "Anzahl",
+    "{span} earlier": "{span} zuvor",
+    "change in {span}": "Änderung in {span}",
+    "over {span}": "über {span}",
+    "per run": "je Lauf",
+    "per hour": "je Stunde",
+    "per log": "im ganzen Log",
     "per day": "je Tag",
     "per month": "je Monat",
     "per year": "je Jahr",
@@ -138,7 +162,6 @@ _PAGE = {
     "Number of runs": "Anzahl der Läufe",
     "Length in minutes": "Dauer in Minuten",
     "Complete runs: {count}. Median: {time}.": "Vollständige Läufe: {count}. Median: {time}.",
-    "The setting is not known": "Die Einstellung ist nicht bekannt",
     "Restarts": "Neustarts",
     "There are no messages.": "Es gibt keine Meldungen.",
     "Why it matters": "Warum das zählt",
@@ -152,10 +175,20 @@ _PAGE = {
     "Ruled out": "Ausgeschlossen",
     "judged {share} of the time": "in {share} der Zeit beurteilt",
     "Notes on the log": "Hinweise zum Log",
-    "Open this file in a browser to see the charts.": (
-        "Die Diagramme erscheinen, wenn diese Datei in einem Browser geöffnet wird."
+}
+
+_SUMMARY = {
+    "For other reasons": "Aus anderen Gründen",
+    "under `[{table}]` in the plant file": "unter `[{table}]` in der Anlagendatei",
+    "unknown; give {names}": "unbekannt; {names} angeben",
+    "The state in which it is judged never came up": "Der nötige Betriebszustand kam nie vor",
+    "The setting is not known": "Die Einstellung ist nicht bekannt",
+    "`--all` shows the rest; `--report FILE.html` draws the curves.": (
+        "`--all` zeigt den Rest; `--report DATEI.html` zeichnet die Kurven."
     ),
-    "Made with diag {version}.": "Erstellt mit diag {version}.",
+    "… and {count} more; `--format json` lists them all.": (
+        "… und {count} weitere; `--format json` nennt alle."
+    ),
 }
 
 _WORKBOOK = {
@@ -189,4 +222,16 @@ _WORKBOOK = {
     "ok": "in Ordnung",
 }
 
-GERMAN = _MONTHS | _EXPLANATIONS | _PAGE | _WORKBOOK
+GERMAN = _MONTHS | _EXPLANATIONS | _PAGE | _SUMMARY | _WORKBOOK
+
+GERMAN_NOUNS = {
+    "critical fault": ("kritischer Fehler", "kritische Fehler"),
+    "warning": ("Warnung", "Warnungen"),
+    "note": ("Hinweis", "Hinweise"),
+    "setting to correct": ("Einstellung zu korrigieren", "Einstellungen zu korrigieren"),
+    "possible fault": ("möglicher Fehler", "mögliche Fehler"),
+    "fault": ("Fehler", "Fehler"),
+    "check": ("Prüfung", "Prüfungen"),
+    "figure": ("Kennzahl", "Kennzahlen"),
+    "day": ("Tag", "Tage"),
+}

@@ -4,24 +4,35 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Hashable
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
 from datetime import date
 
 from diag._phrases import Phrases
 from diag.compiler.functions import WEEKDAYS
-from diag.compiler.program import Definition, Program, Term, Verdict
+from diag.compiler.program import Definition, Program, Verdict
+from diag.compiler.schedules import windows_by_weekday
 from diag.compiler.types import Type
 from diag.compiler.values import show_value
 from diag.dsl.declarations import Words
 from diag.dsl.units import CLOCK
-from diag.report.german import GERMAN
-from diag.report.terms import named, short_name, text_of
-from diag.report.traces import Window
+from diag.present.german import GERMAN, GERMAN_NOUNS
+from diag.present.window import Window
 from diag.runtime.arrays import DAY, HOUR, SECOND
 from diag.runtime.clock import Clock
 from diag.runtime.findings import Findings, Reason
 
 _MONTHS = "January February March April May June July August September October November December"
+_PLURALS = {"setting to correct": "settings to correct"}
+_REASONS = {
+    "missing": "Lacking: {names}",
+    "no_values": "No valid value: {names}",
+    "never_held": "Never the case: {names}",
+}
+
+
+def short_name(name: str) -> str:
+    return name.partition(".")[2] or name
 
 
 class Wording:
@@ -44,6 +55,19 @@ class Wording:
         said = self(phrase)
         return said[:1].upper() + said[1:]
 
+    def count(self, count: int, noun: str) -> str:
+        forms = (noun, _PLURALS.get(noun, f"{noun}s"))
+        forms = GERMAN_NOUNS[noun] if self.language == "de" else forms
+        return f"{self.number(count)} {forms[count != 1]}"
+
+    def note(self, message: str) -> str:
+        """What a reader said about a log."""
+        if self.language != "de":
+            return message
+        from diag.present.german_notes import in_german
+
+        return in_german(message)
+
     def words(self, words: Words) -> str:
         return words.in_language(self.language)
 
@@ -62,24 +86,30 @@ class Wording:
         # As a phrase, `fault` is a class of day.
         return "Fehler" if definition.stage == "fault" else self(definition.stage)
 
-    def term(self, term: Term) -> str:
-        definition = named(term, self._program)
-        return self.label(definition) if definition else text_of(term)
-
     def group(self, rule: Verdict) -> str:
         name = rule.group or ""
         return self.words(self._program.groups.get(name, Words(name)))
 
     def reason(self, reason: Reason) -> str:
         """With descriptions in place of names."""
-        labels = ["; ".join(dict.fromkeys(map(self.label, reason.names)))]
-        return self.phrases.reason(Reason(reason.kind, tuple(labels)))
+        if reason.kind not in _REASONS:
+            return self.phrases.reason(reason)
+        if not reason.names:
+            return self("The state in which it is judged never came up")
+        labels = dict.fromkeys(map(self.label, reason.names))
+        return self(_REASONS[reason.kind], names="; ".join(labels))
 
     def number(self, value: float, unit: str = "") -> str:
         if 0 < abs(value) < 0.01 and abs(value) > 1e-9:
             text = f"{value:.{1 - math.floor(math.log10(abs(value)))}f}".rstrip("0")
             return f"{text.replace('.', ',') if self.language == 'de' else text} {unit}".strip()
         return self.phrases.number(value, unit)
+
+    def roughly(self, value: float, unit: str = "") -> str:
+        """Three digits, as no more are measured; a temperature has its tenths."""
+        digits = len(f"{abs(value):.0f}")
+        decimals = 1 if unit in ("°C", "°F", "K") else 3 - digits + (abs(value) < 1)
+        return self.number(round(value, max(0, decimals)) or value * (abs(value) < 0.01), unit)
 
     def percent(self, share: float) -> str:
         """Never rounds a part to nothing or to the whole."""
@@ -96,12 +126,28 @@ class Wording:
             return self("unknown")
         if type_.kind == "text":
             return str(value)
-        shown = show_value(None if type_.kind == "truth" and not value else value, type_)
-        return shown if type_.kind == "schedule" and value else self(shown)
+        if type_.kind == "schedule" and isinstance(value, int) and value:
+            return "; ".join(self.week(windows_by_weekday(value)))
+        return self(show_value(None if type_.kind == "truth" and not value else value, type_))
+
+    def week(self, windows: Mapping[str, Sequence[str]]) -> list[str]:
+        """Such as `Mo–Fr 06:00–08:00`, for each set of days with the same times."""
+        days_by_times: dict[str, list[int]] = defaultdict(list)
+        for day, times in windows.items():
+            days_by_times[", ".join(times).replace("-", "–")].append(WEEKDAYS.index(day))
+        lines = []
+        for times, days in days_by_times.items():
+            names = [self.weekday(day)[:2] for day in days]
+            in_a_row = len(days) > 2 and days[-1] - days[0] == len(days) - 1
+            lines.append(f"{f'{names[0]}–{names[-1]}' if in_a_row else ', '.join(names)} {times}")
+        return lines
 
     def figure(self, value: float, definition: Definition) -> str:
         """`value` is in the definition's own unit."""
-        return self.value(definition.type.unit.to_base(float(value)), definition.type)
+        type_ = definition.type
+        if type_.kind == "number" and type_.unit != CLOCK and math.isfinite(value):
+            return self.roughly(float(value), type_.unit.symbol)
+        return self.value(type_.unit.to_base(float(value)), type_)
 
     def value_range(self, low: float, high: float, type_: Type) -> str:
         start, end = self.value(float(low), type_), self.value(float(high), type_)
@@ -113,12 +159,13 @@ class Wording:
     def length(self, microseconds: float) -> str:
         if microseconds < 60 * SECOND:
             return self.number(round(microseconds / SECOND), "s")
-        if microseconds >= 3 * DAY:
+        if microseconds >= 5 * DAY:
             return self("{count} days", count=self.number(round(microseconds / DAY, 1)))
         return self.phrases.duration(microseconds / HOUR)
 
     def hours(self, hours: float) -> str:
-        return self.length(hours * HOUR)
+        """Always in hours or less, so that it is not mistaken for a count of days."""
+        return self.length(hours * HOUR) if hours < 100 else self.number(round(hours), "h")
 
     def day(self, day: date) -> str:
         return self.phrases.day(day)
@@ -134,11 +181,17 @@ class Wording:
         moment = self._clock.moment(instant)
         return self.phrases.moment(moment) + (f":{moment:%S}" if moment.second else "")
 
+    def times(self, instants: Sequence[int]) -> str:
+        if len(instants) == 1:
+            return self.moment(instants[0])
+        start, end = (self.phrases.moment(self._clock.moment(instants[n])) for n in (0, -1))
+        return self("{count} times, {start} to {end}", count=len(instants), start=start, end=end)
+
     def period(self, window: Window, on: date | None = None) -> str:
         """Whole days are given without times, and the day it is `on` goes without saying."""
         start, end = self._clock.moment(window.start), self._clock.moment(window.end)
         first, last = start.date(), self._clock.moment(window.end - 1).date()
-        if f"{start:%X}" == f"{end:%X}" == "00:00:00":
+        if f"{start:%H%M%S}" == f"{end:%H%M%S}" == "000000":
             days = [self.day(first), self.day(last)]
             return (
                 days[0] if first == last else self("{start} to {end}", start=days[0], end=days[1])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from diag.report.wording import Wording
+from diag.present.wording import Wording
 from diag.runtime.card_findings import ControllerReview
 
 

@@ -1,0 +1,1 @@
+"""What every output says of a diagnosis, in either language. Every run imports this."""

@@ -1,0 +1,60 @@
+"""Sorts what could not be judged by what would help."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from diag.compiler.program import Program
+from diag.runtime.findings import CheckResult, FaultResult, MetricResult, Reason
+
+Outcome = FaultResult | CheckResult | MetricResult
+
+
+@dataclass(frozen=True)
+class Unjudged:
+    reason: Reason
+    """Names what all of them lack; single ones may lack more."""
+    outcomes: list[Outcome]
+    table: str = ""
+    """`params` or `settings`, where that is all they lack; the reason then names every one."""
+
+
+def lacks(outcome: Outcome) -> tuple[str, ...]:
+    return outcome.reason.names if outcome.reason and outcome.reason.kind == "missing" else ()
+
+
+def _table(name: str, program: Program) -> str:
+    """Where in the plant file it is given; empty for a signal, and for the time zone."""
+    stage = program.definitions[name].stage if name in program.definitions else ""
+    return {"param": "params", "setting": "settings", "schedule": "settings"}.get(stage, "")
+
+
+def group_unjudged(outcomes: Iterable[Outcome], program: Program) -> list[Unjudged]:
+    """Each appears once: under the lacking signal that keeps the most from being judged."""
+    by_reason: dict[Reason, list[Outcome]] = defaultdict(list)
+    lacking: list[tuple[Outcome, list[str]]] = []
+    for each in outcomes:
+        if each.reason is not None and each.reason.kind == "missing":
+            lacking.append((each, [name for name in lacks(each) if not _table(name, program)]))
+        elif each.reason is not None:
+            idle = each.reason.kind == "never_held"
+            by_reason[Reason("never_held") if idle else each.reason].append(each)
+    groups = []
+    while counts := Counter(name for _, names in lacking for name in names):
+        ((most, _),) = counts.most_common(1)
+        members = [(each, names) for each, names in lacking if most in names]
+        shared = [name for name in members[0][1] if all(name in names for _, names in members)]
+        groups.append(Unjudged(Reason("missing", tuple(shared)), [each for each, _ in members]))
+        lacking = [(each, names) for each, names in lacking if most not in names]
+    by_table: dict[str, list[Outcome]] = defaultdict(list)
+    for each, _ in lacking:
+        stated = any(_table(name, program) == "settings" for name in lacks(each))
+        by_table["settings" if stated else "params"].append(each)
+    for table, waiting in sorted(by_table.items()):
+        values = Counter(n for each in waiting for n in lacks(each) if _table(n, program) == table)
+        wanted = Reason("missing", tuple(name for name, _ in values.most_common()))
+        groups.append(Unjudged(wanted, waiting, table))
+    others = [Unjudged(reason, each) for reason, each in by_reason.items()]
+    return groups + sorted(others, key=lambda group: -len(group.outcomes))
