@@ -32,6 +32,12 @@ def _finite(x: float) -> float:
 
 
 @inner
+def _whole(count: float) -> float:
+    """Rounds down, but 0.3 / 0.1 is 3 although it comes out a hair below."""
+    return float(np.floor(count + RELATIVE_TOLERANCE))
+
+
+@inner
 def _decided(holds: bool, fails: bool) -> np.int8:
     return _TRUE if holds else _FALSE if fails else _UNKNOWN
 
@@ -69,10 +75,12 @@ def arithmetic(code: int, out: Floats, a: Floats, b: Floats, c: Floats, n: int) 
             out[i] = x if (x > y) | (x != x) else y
     elif code == ROUND:
         for i in range(n):
-            out[i] = _finite(np.floor(a[i] / b[i] + 0.5) * b[i])
+            out[i] = _finite(_whole(a[i] / b[i] + 0.5) * b[i])
     elif code == REMAINDER:
         for i in range(n):
-            out[i] = _finite(a[i] - np.floor(a[i] / b[i]) * b[i])
+            x, step = a[i], b[i]
+            left = x - _whole(x / step) * step
+            out[i] = 0.0 if abs(left) < RELATIVE_TOLERANCE * abs(step) else _finite(left)
     elif code == PLAUSIBLE:
         low, high = b[0] - _tolerance(b[0]), c[0] + _tolerance(c[0])
         for i in range(n):

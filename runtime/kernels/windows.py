@@ -137,12 +137,12 @@ def rolling(
 
         known, counted = known_between, counted_between
         opening = now - span if j < 0 else max(now - span, start[j])
-        if 0 <= j < i:
-            inside = max(end[j] - opening, 0)
+        if 0 <= j < i and end[j] > opens:
+            inside = end[j] - opening
             counts = gate[j] > 0 and x[j] == x[j]
             known += inside if counts or gate[j] < 0 else 0
             counted += inside if counts else 0
-            if kind <= INTEGRAL or (kind != EVENTS and end[j] > opens):
+            if kind != EVENTS:
                 total = _merge(kind, total, _term(kind, x[j], gate[j], inside, neutral))
         counts = gate[i] > 0 and x[i] == x[i]
         is_known = counts or gate[i] < 0

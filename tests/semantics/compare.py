@@ -1,0 +1,147 @@
+"""Runs rule text through the engine, and compares what comes out with the interpreter's answer."""
+
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pytest
+
+from diag.compiler.bind import Facts
+from diag.compiler.bind_program import bind_program
+from diag.compiler.pipeline import compile_rules
+from diag.dsl.source import Source
+from diag.runtime.axes import Axis
+from diag.runtime.clock import Clock
+from diag.runtime.execute import Evaluation
+from diag.runtime.inputs import Inputs, SignalData
+from diag.runtime.judge import judge
+from tests.semantics.logs import SIGNALS
+from tests.semantics.reference.interpreter import PLAUSIBLE, Interpreter
+from tests.semantics.reference.lacking import LACKING, prune
+from tests.semantics.reference.moment import TooCloseError
+from tests.semantics.reference.timeline import SECOND
+from tests.semantics.reference.tree import TRUTH, declarations, fault_text, named, text
+from tests.semantics.reference.verdicts import verdict
+
+# How many of the engine's units make one of the interpreter's.
+_SI = {"°C": 1, "K": 1, "kW": 1e3, "kWh": 3.6e6, "h": 3600, "K/h": 1 / 3600, "": 1}
+_DEGREE_STEP = 1 / 252
+
+
+def rule_text(roots, faults=()):
+    lines = ["ruleset t"]
+    for name, kind in SIGNALS.items():
+        limits = " plausible {} °C .. {} °C".format(*PLAUSIBLE[name]) if name in PLAUSIBLE else ""
+        lines.append(f"signal {name} : {kind}{limits}")
+    symptoms = [symptom for fault in faults for symptom in fault.whens]
+    return "\n".join([*lines, *declarations([*roots, *symptoms]), *map(fault_text, faults)]) + "\n"
+
+
+def bind(rules, log):
+    facts = Facts(frozenset(f"t.{n}" for n in log.signals), max_missing=log.max_missing / 100)
+    return bind_program(compile_rules([Source("t.rules", rules)]), facts)
+
+
+def inputs(log):
+    signals = {}
+    for name, cells in log.signals.items():
+        if SIGNALS[name] == TRUTH:
+            values = np.array([{True: 127, False: -127, None: 0}[c] for c in cells], np.int8)
+        else:
+            values = np.array(cells, float) * _SI[SIGNALS[name]]
+        signals[f"t.{name}"] = SignalData(values)
+    times = np.array(log.times)
+    clock = Clock.of_zone(ZoneInfo(log.zone), log.times[0], log.times[-1])
+    return Inputs(Axis.of_samples(times, log.max_gap), clock, signals)
+
+
+def engine_series(rules, lets, log):
+    """For each `let`: its elements' times and values in the interpreter's form; None if skipped."""
+    bound, run = bind(rules, log), Evaluation(inputs(log))
+    nodes = [bound.binder.series(bound.program.definitions[f"t.{text(e)}"].node).node for e in lets]
+    run.compute(node for node in nodes if node is not None)
+    for e, node in zip(lets, nodes, strict=True):
+        if node is None:
+            yield None
+            continue
+        axis, values = run.axis(node.grain), run[node].astype(float)
+        if e.kind == TRUTH:
+            values = np.sign(values) * (0.5 + (np.abs(values) - 1) * _DEGREE_STEP)
+        else:
+            values = values / _SI[e.kind]
+        yield list(zip(axis.start.tolist(), axis.end.tolist(), strict=True)), values.tolist()
+
+
+def agree(expected, actual, kind):
+    if kind == TRUTH:
+        return np.sign(expected) == np.sign(actual) and abs(expected - actual) <= _DEGREE_STEP
+    if expected is None:
+        return actual != actual
+    return abs(expected - actual) <= 1e-8 * max(1, abs(expected))
+
+
+def _assert_same(what, stands, expected, actual, kind, log):
+    for i, (wanted, got) in enumerate(zip(expected, actual, strict=True)):
+        if not agree(wanted, got, kind):
+            when = datetime.fromtimestamp(stands[i][0] / SECOND, UTC).astimezone(ZoneInfo(log.zone))
+            raise AssertionError(f"{what} should be {wanted} at {when} (no. {i}), but is {got}")
+
+
+def check_values(expressions, log):
+    """`expressions` are pairs of one and its grain. All are computed in one plan."""
+    lets = [named("let", f"value_{n}", e) for n, (e, _) in enumerate(expressions)]
+    rules, interpreter = rule_text(lets), Interpreter(log)
+    for (e, grain), found in zip(expressions, engine_series(rules, lets, log), strict=True):
+        left, what = prune(e, log.signals), f"`{text(e)}`"
+        assert (left is None) == (found is None), f"{what} is skipped by only one of the two"
+        grain = prune(grain, log.signals)
+        if left is None or grain is None:
+            continue
+        try:
+            stands, expected = interpreter.axis(grain).stands, interpreter.values(left, grain)
+        except TooCloseError:
+            continue
+        assert found[0] == stands, f"{what} has its values at other times"
+        _assert_same(what, stands, expected, found[1], e.kind, log)
+
+
+def check_findings(metrics, faults, log):
+    """`metrics` are expressions."""
+    lets = [named("metric", f"metric_{n}", e) for n, e in enumerate(metrics)]
+    findings, interpreter = judge(bind(rule_text(lets, faults), log), inputs(log)), Interpreter(log)
+    try:
+        for e in lets:
+            _check_metric(e, findings.metrics[f"t.{text(e)}"], interpreter)
+        for fault in faults:
+            _check_fault(verdict(interpreter, fault), findings.faults[f"t.{fault.name}"])
+    except TooCloseError:
+        pass
+
+
+def _check_metric(e, found, interpreter):
+    left, what, log = prune(e, interpreter.log.signals), f"`{text(e.args[0])}`", interpreter.log
+    skipped = left is None or LACKING in left.walk()
+    assert skipped == (not found.per), f"{what} is skipped by only one of the two"
+    for period, figures in found.per.items():
+        stands = interpreter.axis(period).stands
+        values = found.rule.type.unit.to_base(figures.value) / _SI[e.kind]
+        shares = interpreter.coverage(left, period)
+        pairs = zip(interpreter.values(left, period), shares, strict=True)
+        expected = [value if share else None for value, share in pairs]
+        _assert_same(f"{what} per {period}", stands, expected, values, e.kind, log)
+        _assert_same(f"coverage of {what} per {period}", stands, shares, figures.coverage, "", log)
+
+
+def _check_fault(expected, found):
+    name, episodes = found.rule.name, found.episodes
+    times = list(zip(episodes.start.tolist(), episodes.end.tolist(), strict=True))
+    assert times == [episode[:2] for episode in expected.episodes], (
+        f"episodes of {name}: {times} {expected}"
+    )
+    strengths = [episode[2] for episode in expected.episodes]
+    assert list(episodes.strength) == pytest.approx(strengths, abs=_DEGREE_STEP), name
+    assert set(found.explained_by) == {f"t.{other}" for other in expected.explained_by}, name
+    assert found.status == expected.status, f"{name} is {found.status}, not {expected.status}"
+    assert found.judged == pytest.approx(expected.judged), (
+        f"judged share of {name}: {found.judged}, not {expected.judged}"
+    )

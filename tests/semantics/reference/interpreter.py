@@ -1,0 +1,191 @@
+"""The values of an expression on a log."""
+
+from bisect import bisect_left
+from functools import cache
+
+from tests.semantics.reference import moment, past
+from tests.semantics.reference.moment import NO, UNKNOWN, YES, is_known, truth
+from tests.semantics.reference.past import Axis
+from tests.semantics.reference.periods import SUMS, Member, meter_steps, summarise
+from tests.semantics.reference.timeline import HOUR, overlap
+from tests.semantics.reference.tree import TRUTH, Expr
+
+PLAUSIBLE = {"temp": (-20, 90)}
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+class Interpreter:
+    def __init__(self, log):
+        self.log = log
+        self.axis, self.values, self.present = map(cache, (self._axis, self._values, self._present))
+
+    def _axis(self, grain):
+        if grain == "sample":
+            return Axis(self.log.samples, self.log.steps)
+        if isinstance(grain, Expr):
+            samples = self.log.samples
+            return Axis([(samples[run[0]][0], samples[run[-1]][1]) for run in self.runs(grain)])
+        return Axis(self.log.periods(grain))
+
+    def runs(self, condition):
+        return self.stretches(self.values(condition, "sample"), self.axis("sample"))
+
+    @staticmethod
+    def stretches(p, axis):
+        """The indices of each unbroken stretch in which `p` holds."""
+        found = []
+        for i in (i for i in range(len(p)) if p[i] > 0):
+            if not (i and p[i - 1] > 0 and axis.stands[i - 1][1] == axis.starts[i]):
+                found.append([])
+            found[-1].append(i)
+        return found
+
+    def _values(self, e, grain):
+        """One for each sample, period or run of that grain."""
+        axis, unknown = self.axis(grain), UNKNOWN if e.kind == TRUTH else None
+        match e.op:
+            case "literal":
+                return [e.detail[0]] * len(axis.stands)
+            case "word":
+                return [self._word(e.detail, i, unknown) for i in range(len(axis.stands))]
+            case "clock_between":
+                return [self._clock_between(start, *e.detail) for start in axis.starts]
+            case "signal":
+                return self._signal(e)
+            case "reading":
+                return self.log.signals[e.args[0].detail]
+            case "implausible":
+                pairs = zip(
+                    self.log.signals[e.args[0].detail], self._signal(e.args[0]), strict=True
+                )
+                return [UNKNOWN if raw is None else truth(kept is None) for raw, kept in pairs]
+            case "throughout":
+                coarse = self.values(e.args[0], e.detail)
+                if e.detail == "log":
+                    return coarse * len(axis.starts)
+                places = [self.axis(e.detail).standing_at(start) for start in axis.starts]
+                return [unknown if place is None else coarse[place] for place in places]
+            case "summary":
+                return self._summary(e, grain)
+        parts = [self.values(part, grain) for part in e.args]
+        match e.op:
+            case "for" | "within":
+                return past.over_span(min if e.op == "for" else max, axis, *parts, e.detail)
+            case "ago":
+                return past.ago(axis, *parts, e.detail, unknown)
+            case "change" | "rate":
+                pairs = zip(*parts, past.ago(axis, *parts, e.detail, None), strict=True)
+                hours = 1 if e.op == "change" else e.detail.length * _HOURS[e.detail.unit]
+                return [None if None in (a, b) else moment.divide(a - b, hours) for a, b in pairs]
+            case "since" | "latch" | "started" | "stopped" | "time_since" | "latest":
+                return getattr(past, e.op)(axis, *parts)
+        return [moment.apply(e, values) for values in zip(*parts, strict=True)]
+
+    def _word(self, word, i, unknown):
+        if word == "log_step":
+            return self.log.steps[i] / HOUR
+        return {"on": YES, "off": NO, "unknown": unknown}[word]
+
+    def _signal(self, e):
+        cells = self.log.signals[e.detail]
+        if e.kind == TRUTH:
+            return [UNKNOWN if cell is None else truth(cell) for cell in cells]
+        low, high = PLAUSIBLE.get(e.detail, (-1e99, 1e99))
+        return [cell if cell is not None and low <= cell <= high else None for cell in cells]
+
+    def _clock_between(self, instant, field, first, last):
+        clock = self.log.local(instant)
+        if field == "time_of_day":
+            now = f"{clock:%H:%M}"
+            return truth(first <= now < last if first <= last else now >= first or now < last)
+        if field == "weekday":
+            now, first, last = clock.weekday(), _WEEKDAYS.index(first), _WEEKDAYS.index(last)
+        else:
+            now = clock.month if field == "month" else clock.timetuple().tm_yday
+        return truth(first <= now <= last if first <= last else now >= first or now <= last)
+
+    def _present(self, e):
+        """At each sample, whether the signals that `e` uses are there."""
+        if e.op == "signal":
+            return [is_known(value, e.kind == TRUTH) for value in self._signal(e)]
+        if e.op == "reading":
+            return [cell is not None for cell in self.log.signals[e.args[0].detail]]
+        parts = [] if e.op in ("known", "implausible") else list(e.args)
+        if e.op == "summary" and e.detail.name == "coverage":
+            parts = []
+        if e.op == "summary" and isinstance(e.detail.per, Expr):
+            parts.append(e.detail.per)
+        enough = any if e.op in ("otherwise", "methods") else all
+        present = [self.present(part) for part in parts]
+        return [enough(each[i] for each in present) for i in range(len(self.log.times))]
+
+    def coverage(self, e, grain):
+        present, samples = self.present(e), self.log.samples
+        return [
+            sum(overlap(samples[i], period) for i in self.touching("sample", period) if present[i])
+            / (period[1] - period[0])
+            for period in self.axis(grain).stands
+        ]
+
+    def touching(self, grain, period):
+        axis = self.axis(grain)
+        first, last = (bisect_left(axis.starts, edge) for edge in period)
+        return [i for i in range(max(0, first - 1), last) if overlap(axis.stands[i], period)]
+
+    def _summary(self, e, grain):
+        how, source = e.detail, self.axis(e.detail.source)
+        x = self.values(e.args[0], how.source)
+        gate = self.values(e.args[1], how.source) if e.args[1:] else [YES] * len(x)
+        if how.name == "starts":
+            x = past.started(source, x)
+        if e.args[0].kind == TRUTH:
+            x = [None if each == UNKNOWN else float(each > 0) for each in x]
+        if how.over:
+            return past.rolling(source, how, x, gate)
+        steps = meter_steps(x) if how.name == "increase" else None
+        results = [
+            self._of_period(
+                how, grain, x if steps is None else self._gains(how, x, steps, period), gate, period
+            )
+            for period in self.axis(grain).stands
+        ]
+        if how.per is None:
+            return results
+        allowed = self.log.max_missing if how.allowing is None else how.allowing
+        usable = [100 * (1 - share) <= allowed + 1e-9 for share in self.coverage(e, grain)]
+        if how.name in ("coverage", "downtime") and how.allowing is None:
+            usable, allowed = [True] * len(results), 0
+        if isinstance(grain, Expr) and allowed < 100:
+            usable = [a and b for a, b in zip(usable, self._seen_whole(grain), strict=True)]
+        return [result if ok else None for result, ok in zip(results, usable, strict=True)]
+
+    def _gains(self, how, readings, steps, period):
+        gains = [None if reading is None else 0 for reading in readings]
+        for i, (gain, j) in steps.items():
+            late = self.log.times[j] - period[1] > 5 * self.log.steps[i]
+            gains[i] = 0 if late and how.per is not None else gain
+        return gains
+
+    def _seen_whole(self, condition):
+        p, axis = self.values(condition, "sample"), self.axis("sample")
+        starts, stops = past.started(axis, p), [*past.stopped(axis, p), UNKNOWN]
+        return [starts[run[0]] > 0 and stops[run[-1] + 1] > 0 for run in self.runs(condition)]
+
+    def _of_period(self, how, grain, x, gate, period):
+        stands, members = self.axis(how.source).stands, []
+        for i in self.touching(how.source, period):
+            starts_here = stands[i][0] >= period[0] or grain == "log"
+            if how.source == "sample" and how.name != "increase":
+                length = overlap(stands[i], period)
+                members.append(Member(x[i], gate[i], length, length, starts_here))
+            elif starts_here:
+                members.append(Member(x[i], gate[i], stands[i][1] - stands[i][0], 1, True))
+        if how.name == "downtime":
+            up = sum(each.length for each in members if each.value and each.gate > 0)
+            return (overlap(period, self.axis("log").stands[0]) - up) / HOUR
+        if isinstance(how.source, Expr) and not members and how.name in SUMS:
+            return 0
+        return summarise(how.name, members, period[1] - period[0])
+
+
+_HOURS = {"s": 1 / 3600, "h": 1, "d": 24}

@@ -1,0 +1,52 @@
+"""The generated tests notice a small slip in the engine."""
+
+import numpy as np
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+from diag.runtime import axes, scans
+from diag.runtime.arrays import SECOND
+from diag.runtime.clock import Clock
+from tests.semantics import test_generated as generated
+
+
+def longer_spans(real):
+    return lambda axis, p, span, sign: real(axis, p, span + SECOND, sign)
+
+
+def blind_to_gaps(real):
+    def scan(axis, *series):
+        return real(axes.Axis(axis.start, np.append(axis.start[1:], axis.end[-1:])), *series)
+
+    return scan
+
+
+def nothing_is_missing(real):
+    return lambda axis, x, gate, span, lead, _, kind: real(axis, x, gate, span, lead, 1.0, kind)
+
+
+def no_daylight_saving(real):
+    return lambda clock, local: local - clock.offsets[0]
+
+
+def one_sample_wider(real):
+    return lambda axis, opens, closes: real(axis, opens, closes + 1)
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "slip", "check"),
+    [
+        (scans, "held", longer_spans, generated.values_per_sample),
+        (scans, "rolling", nothing_is_missing, generated.values_per_sample),
+        (axes, "stretches", blind_to_gaps, generated.values_per_period),
+        (Clock, "to_instants", no_daylight_saving, generated.metrics),
+        (scans, "overlapping", one_sample_wider, generated.faults),
+    ],
+    ids=lambda value: value.__name__ if callable(value) else "",
+)
+def test_a_slip_is_found(monkeypatch, owner, name, slip, check):
+    monkeypatch.setattr(owner, name, slip(getattr(owner, name)))
+    search = settings(max_examples=2000, phases=[Phase.generate], report_multiple_bugs=False)
+    with pytest.raises(AssertionError, match=r"should be|other times|episodes of"):
+        search(given(st.data())(check))()
