@@ -29,7 +29,11 @@ def command(
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
 ) -> None:
     """Propose a plant file for a log, on standard output or in a file."""
+    import tomllib
+
+    from diag.compiler.find_rules import shipped_rulesets
     from diag.dsl.errors import error_in
+    from diag.dsl.read_text import read_source
     from diag.propose.plant_text import plant_text
     from diag.propose.propose import propose
     from diag.runtime.atomic import replacing
@@ -41,11 +45,14 @@ def command(
         if not force:
             raise error_in(out, "This file exists.", "Add `--force` to replace it.")
     proposal = propose(logs, rules or [], load_plant(plant))
-    if out is not None:
-        proposal = replace(
-            proposal, rulesets=[_seen_from(out.parent, r) for r in proposal.rulesets]
-        )
-    text = plant_text(proposal)
+    folder = out.parent if out else Path()
+    reading = tomllib.loads(read_source(plant).text) if plant else {}
+    own_profile = reading.get("controller")
+    if plant and isinstance(own_profile, str) and (plant.parent / own_profile).is_file():
+        reading["controller"] = _seen_from(folder, plant.parent / own_profile)
+    shipped = shipped_rulesets()
+    rulesets = [r if r in shipped else _seen_from(folder, Path(r)) for r in proposal.rulesets]
+    text = plant_text(replace(proposal, rulesets=rulesets), reading)
     if out is None:
         print(text, end="")
         if sys.stdout.isatty():
@@ -56,13 +63,10 @@ def command(
     print(f"Wrote {out}. Check its guesses, then run `diag run` with `--plant {out}`.")
 
 
-def _seen_from(folder: Path, rules: str) -> str:
-    """A plant file's paths count from its own folder."""
-    from diag.compiler.load import shipped_rulesets
-
-    if rules in shipped_rulesets():
-        return rules
+def _seen_from(folder: Path, file: Path) -> str:
+    """A plant file's paths count from its own folder, and must not look like a shipped name."""
     try:
-        return Path(os.path.relpath(rules, folder)).as_posix()
+        seen = Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
     except ValueError:  # Another drive.
-        return Path(rules).resolve().as_posix()
+        return file.resolve().as_posix()
+    return seen if "." in seen or "/" in seen else f"./{seen}"

@@ -3,48 +3,108 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from dataclasses import replace
 
-from diag.compiler.bind import Facts
-from diag.compiler.bind_program import BoundProgram, bind_program
+from diag.compiler.bind import Binder, Bound
+from diag.compiler.bind_program import BoundProgram
 from diag.compiler.grain import LOG
 from diag.compiler.graph import room_to_recurse
-from diag.compiler.program import Program
+from diag.compiler.program import Definition, Verdict
 from diag.compiler.simplify import as_series
+from diag.compiler.values import show_value
+from diag.dsl.units import CLOCK
 from diag.runtime.execute import Evaluation
 
+_SIGNIFICANT_DIGITS = 3
 
-def estimates(bound: BoundProgram, run: Evaluation) -> dict[str, float]:
-    """For the params that say how, where the log shows enough."""
-    found: dict[str, float] = {}
+
+def estimates(bound: BoundProgram, run: Evaluation) -> dict[str, str]:
+    """For the params that say how, where the log shows enough; as a plant file gives them."""
+    found = {}
     for name, param in bound.program.of_stage("param").items():
         with room_to_recurse():
             made = bound.binder.bind(param.estimate, LOG).node if param.estimate else None
-        if made is not None and math.isfinite(value := float(run[as_series(made, LOG)][0])):
-            if made.truth and not value:
-                continue
-            low, high = param.plausible or (-math.inf, math.inf)
-            found |= {name: value} if low <= value <= high else {}
+            value = math.nan if made is None else float(run[as_series(made, LOG)][0])
+        if not math.isfinite(value) or (param.type.kind == "truth" and not value):
+            continue
+        unit = param.type.unit
+        if param.type.kind == "number" and unit != CLOCK:
+            value = unit.to_base(float(f"{unit.from_base(value):.{_SIGNIFICANT_DIGITS}g}"))
+        low, high = param.plausible or (value, value)
+        if low <= value <= high:
+            found[name] = show_value(value, param.type)
     return found
 
 
-def unlocked_by_signals(program: Program, facts: Facts) -> dict[str, list[str]]:
-    """For each further signal, the faults that it alone would let run.
+def wanted_values(bound: BoundProgram) -> dict[str, str]:
+    """Params that rules assume, and params, settings and schedules that are all a rule lacks.
+
+    Each comes with its default or factory value, or with "" where it has none.
+    """
+    values = bound.program.of_stage("param", "setting", "schedule")
+    rules = [each.bound for each in bound.faults.values()]
+    rules += [each.bound for each in bound.metrics.values()]
+    wanted = {name for rule in rules if rule.node for name in rule.assumed}
+    for missing in (*(r.missing for r in rules), *(c.missing for c in bound.checks.values())):
+        if missing <= {*values, "timezone"}:
+            wanted |= missing
+    with room_to_recurse():
+        usual = {
+            n: bound.fixed_value(d.factory or d.node) for n, d in values.items() if n in wanted
+        }
+    return {n: "" if x is None else show_value(x, values[n].type) for n, x in usual.items()}
+
+
+def unlocked_by_signals(
+    bound: BoundProgram, ruled_out: Collection[str] = ()
+) -> dict[tuple[str, ...], list[Definition]]:
+    """The faults and metrics that each further signal would let run, or else a few together.
 
     Params count as given here, since an operator can look those up.
     """
-    faults = {name for name, fault in program.faults.items() if fault.about_signal is None}
+    program, trials = bound.program, _Trials(bound)
+    rules = [program.definitions[name] for name in (*bound.faults, *bound.metrics)]
+    unlocked: dict[tuple[str, ...], list[Definition]] = {}
+    with room_to_recurse():
+        for rule in rules:
+            lacking = [name for name in trials.lacking(rule, ()) if name not in ruled_out]
+            if rule.about_signal or rule.name in ruled_out or not lacking:
+                continue
+            singles: list[tuple[str, ...]] = [(s,) for s in lacking if trials.runs(rule, (s,))]
+            for signals in singles or trials.fewest(rule, lacking):
+                unlocked.setdefault(signals, []).append(rule)
+    return dict(sorted(unlocked.items(), key=lambda each: (len(each[0]), -len(each[1]), each[0])))
 
-    def lacking(signals: frozenset[str]) -> dict[str, set[str]]:
-        bound = bind_program(program, replace(facts, signals=signals), only=faults)
-        all_signals = program.of_stage("signal").keys()
-        skipped = {n: f.bound for n, f in bound.faults.items() if f.bound.node is None}
-        return {n: all_signals & each.missing for n, each in skipped.items() if not each.reason}
 
-    before = {name: missing for name, missing in lacking(facts.signals).items() if missing}
-    unlocked = {}
-    for signal in sorted(set().union(*before.values())):
-        after = lacking(facts.signals | {signal})
-        unlocked[signal] = [name for name in before if not after.get(name)]
-    ranked = sorted(unlocked.items(), key=lambda each: -len(each[1]))
-    return {signal: faults for signal, faults in ranked if faults}
+class _Trials:
+    """Binds rules as if the plant had further signals."""
+
+    def __init__(self, bound: BoundProgram) -> None:
+        self._program, self._facts = bound.program, replace(bound.facts, has_zone=True)
+        self._signals = list(bound.program.of_stage("signal"))
+        self._binders: dict[tuple[str, ...], Binder] = {}
+
+    def _bound(self, rule: Definition, further: tuple[str, ...]) -> Bound:
+        if further not in self._binders:
+            facts = replace(self._facts, signals=self._facts.signals.union(further))
+            self._binders[further] = Binder(self._program, facts)
+        binder = self._binders[further]
+        return binder.when(rule) if isinstance(rule, Verdict) else binder.bind(rule.node, LOG)
+
+    def lacking(self, rule: Definition, further: tuple[str, ...]) -> list[str]:
+        bound = self._bound(rule, further)
+        if isinstance(rule, Verdict) and bound.node is not None:
+            return []
+        return [name for name in self._signals if name in bound.missing]
+
+    def runs(self, rule: Definition, further: tuple[str, ...]) -> bool:
+        return not self._bound(rule, further).reason and not self.lacking(rule, further)
+
+    def fewest(self, rule: Definition, lacking: list[str]) -> list[tuple[str, ...]]:
+        """Of alternatives, the one that was declared first stays. Empty if nothing helps."""
+        kept = tuple(lacking)
+        for name in reversed(lacking):
+            fewer = tuple(each for each in kept if each != name)
+            kept = fewer if self.runs(rule, fewer) else kept
+        return [kept] if self.runs(rule, kept) else []

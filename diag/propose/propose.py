@@ -2,80 +2,119 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
 
 from diag.compiler.bind import Facts
-from diag.compiler.bind_program import BoundProgram, bind_program
-from diag.compiler.load import shipped_rulesets
-from diag.compiler.pipeline import compile_rules
-from diag.compiler.program import Program
-from diag.propose.guess_columns import Match, guess_columns, hints
-from diag.propose.outlook import estimates, unlocked_by_signals
-from diag.propose.plant_text import Proposal
+from diag.compiler.bind_program import bind_program
+from diag.compiler.find_rules import shipped_rulesets
+from diag.compiler.program import Definition, Program
+from diag.compiler.program_cache import program_to_run
+from diag.propose.guess_columns import Match, guess_columns
+from diag.propose.hints import hints
+from diag.propose.outlook import estimates, unlocked_by_signals, wanted_values
+from diag.runtime.card import Card
 from diag.runtime.execute import Evaluation
 from diag.runtime.gather import Gathering
 from diag.runtime.plant import Plant, load_plant
-from diag.runtime.readers import open_logs
+from diag.runtime.plant_values import plant_values
+from diag.runtime.profile import Profile
+from diag.runtime.profile_channels import recognise
+from diag.runtime.readers import OpenLogs, open_logs
 from diag.runtime.readers.survey import Survey, survey
 
 
+@dataclass(frozen=True)
+class Proposal:
+    name: str
+    program: Program
+    survey: Survey
+    rulesets: list[str]
+    matches: dict[str, Match]
+    changes_only: bool
+    """Guessed; not where the user said so."""
+    profile: Profile | None
+    """Of the controller that wrote the log, if it is a known one."""
+    absent_parts: Sequence[str] = ()
+    estimates: Mapping[str, str] = field(default_factory=dict)
+    wanted: Mapping[str, str] = field(default_factory=dict)
+    unlocks: Mapping[tuple[str, ...], list[Definition]] = field(default_factory=dict)
+
+    @property
+    def has_zone(self) -> bool:
+        return datetime.fromisoformat(self.survey.start).tzinfo is not None
+
+    @property
+    def known_params(self) -> dict[str, str]:
+        """Those that go with a make's column."""
+        return {n: x for match in self.matches.values() for n, x in match.naming.params.items()}
+
+
 def propose(sources: Sequence[Path], rules: Sequence[str], reading: Plant) -> Proposal:
-    """Of `reading` only the way to read the log is used."""
+    """Of `reading` only the way to read the log is used, and its controller."""
     options = reading.read_options
     logs = open_logs(sources, options)
-    found = survey(logs, options.max_gap)
-    rulesets = list(rules) or _likely_rulesets(found)
-    program = compile_rules(rulesets or _with_hints())
-    matches = guess_columns(program, found.columns) if rulesets else {}
-    changes_only = options.changes_only or _is_mostly_empty(found)
-    has_zone = len(found.start) > len("2024-01-01T00:00:00") and found.start[-6] in "+-"
+    found, profile = survey(logs, options.max_gap), recognise(logs, reading)
+    own = [str(name) for name in profile.rulesets] if profile else []
+    rulesets = list(dict.fromkeys([*own, *rules])) or _likely_rulesets(found)
+    program = program_to_run(rulesets or _with_hints())
+    signals = [each for each in program.of_stage("signal").values() if each.ruleset not in own]
+    matches = guess_columns(signals, found.columns) if rulesets else {}
+    changes_only = not (profile or options.changes_only) and _is_mostly_empty(found)
     name = sources[0].resolve().stem
-    proposal = Proposal(name, program, found, rulesets, matches, has_zone, changes_only)
-    if not matches:
+    proposal = Proposal(name, program, found, rulesets, matches, changes_only, profile)
+    if not matches and not profile:
         return proposal
-    if changes_only != options.changes_only:
-        logs = open_logs(sources, replace(options, changes_only=True))
-    plant = replace(load_plant({"signals": _mapping(matches)}), read_options=options)
-    gathering = Gathering(program, plant, logs, str(sources[0]))
-    facts = Facts(gathering.signals, has_zone=has_zone)
-    bound = bind_program(program, facts)
-    estimated = estimates(bound, Evaluation(gathering.read(facts.signals)[0]))
-    wanted = [name for name in _wanted_params(program, bound) if name not in estimated]
-    unlocks = unlocked_by_signals(program, replace(facts, has_zone=True))
-    return replace(proposal, estimates=estimated, unlocks=unlocks, wanted_params=wanted)
+    if changes_only:
+        options = replace(options, changes_only=True)
+        logs = open_logs(sources, options)
+    mapping = {signal: match.mapping for signal, match in matches.items()}
+    plant = load_plant({"signals": mapping, "params": proposal.known_params})
+    return _tried(proposal, replace(plant, read_options=options), logs, str(sources[0]))
+
+
+def _tried(proposal: Proposal, plant: Plant, logs: OpenLogs, origin: str) -> Proposal:
+    """Adds what the rules make of the log under the proposed mapping."""
+    program, profile = proposal.program, proposal.profile
+    card = Card(profile, program, plant, logs, origin) if profile else None
+    gathering = Gathering(program, plant, logs, origin, card.wiring if card else None)
+    values = (card.values if card else {}) | plant_values(plant, program)[0]
+    bound = bind_program(program, Facts(gathering.signals, (values,), has_zone=proposal.has_zone))
+    estimated = estimates(bound, Evaluation(gathering.read(gathering.signals)[0]))
+    absent = card.wiring.absent_parts if card else []
+    # A part that is not fitted takes the ruleset of its name with it.
+    needless = {name for name, each in program.definitions.items() if each.ruleset in absent}
+    needless |= card.wiring.absent_signals if card else set()
+    wanted = wanted_values(bound).items()
+    return replace(
+        proposal,
+        absent_parts=absent,
+        estimates={name: value for name, value in estimated.items() if name not in values},
+        wanted={name: x for name, x in wanted if name not in estimated and name not in needless},
+        unlocks=unlocked_by_signals(bound, needless),
+    )
 
 
 def _with_hints() -> list[str]:
-    return [name for name in shipped_rulesets() if any(h.startswith(f"{name}.") for h in hints())]
+    hinted = dict.fromkeys(name.partition(".")[0] for name in hints())
+    return [name for name in hinted if name in shipped_rulesets()]
 
 
 def _likely_rulesets(found: Survey) -> list[str]:
-    matches = guess_columns(compile_rules(_with_hints()), found.columns)
-    telling = [name for name, hint in hints().items() if hint.get("telling") and name in matches]
-    return list(dict.fromkeys(name.partition(".")[0] for name in telling))
+    """Those of which a telling signal is found, or a column that bears a signal's own name."""
+    signals = program_to_run(_with_hints()).of_stage("signal")
+    matches = guess_columns(signals.values(), found.columns)
+    usable = {name: match for name, match in matches.items() if match.usable}
+    telling = {n: hint for n, hint in hints().items() if hint.telling and n in usable}
+    present = {signals[name].ruleset for name in telling}
+    likely = [name for name, hint in telling.items() if hint.only_with in (None, *present)]
+    named = [name for name, match in usable.items() if match.sure]
+    in_full = [name for name in named if usable[name].columns[0].name == name]
+    return list(dict.fromkeys(signals[name].ruleset for name in [*likely, *in_full] or named))
 
 
 def _is_mostly_empty(found: Survey) -> bool:
     empty = [column.missing - sum(column.sensor_states.values()) for column in found.columns]
     return bool(found.step_seconds) and sum(0.5 < share < 1 for share in empty) * 4 > len(empty)
-
-
-def _mapping(matches: dict[str, Match]) -> dict[str, dict[str, str]]:
-    return {
-        name: {"column": match.column.name} | ({"unit": match.unit} if match.unit else {})
-        for name, match in matches.items()
-    }
-
-
-def _wanted_params(program: Program, bound: BoundProgram) -> list[str]:
-    """Those that rules assume, and those that are all a rule lacks."""
-    params = program.of_stage("param")
-    rules = [each.bound for each in bound.faults.values()]
-    rules += [each.bound for each in bound.metrics.values()]
-    wanted = {name for rule in rules if rule.node for name in rule.assumed}
-    for rule in rules:
-        if rule.missing <= {*params, "timezone"}:
-            wanted |= rule.missing
-    return [name for name in params if name in wanted]
