@@ -93,6 +93,11 @@ def _interpolate(x: float, table: Table) -> float:
     return ys[above - 1] + slope * (x - xs[above - 1])
 
 
+def _remainder(x: float, step: float) -> float:
+    left = x - math.floor(x / step + RELATIVE_TOLERANCE) * step
+    return 0.0 if abs(left) < RELATIVE_TOLERANCE * abs(step) else left
+
+
 def _daily(start: float, stop: float) -> int:
     return schedules.daily(*(min(max(round(time / 60), 0), 1440) for time in (start, stop)))
 
@@ -131,8 +136,8 @@ _PLAIN: dict[str, Callable[..., Hashable]] = {
     "asin": lambda x: math.degrees(math.asin(x)),
     "acos": lambda x: math.degrees(math.acos(x)),
     "atan": lambda x: math.degrees(math.atan(x)),
-    "round": lambda x, step: math.floor(x / step + 0.5) * step,
-    "remainder": lambda x, step: x - math.floor(x / step) * step,
+    "round": lambda x, step: math.floor(x / step + 0.5 + RELATIVE_TOLERANCE) * step,
+    "remainder": _remainder,
     "gt": lambda a, b: _crisp(a > b + tolerance(b)),
     "ge": lambda a, b: _crisp(a >= b - tolerance(b)),
     "lt": lambda a, b: _crisp(a < b - tolerance(b)),
