@@ -1,0 +1,118 @@
+"""Whole commands, each a new process."""
+
+from __future__ import annotations
+
+import shutil
+import time
+from itertools import count
+from pathlib import Path
+
+import polars as pl
+
+from benchmarks.measure import Process, medians, python, report, seconds
+from benchmarks.plants import solar_year
+
+_OWN_RULE = """ruleset mine
+use solar
+feature hot = solar.collector_temp > {} °C
+symptom stays_hot = hot for 10 min
+fault too_hot {{ title "Too hot"  severity warning  when stays_hot }}
+"""
+
+
+def _write_year(scratch: Path) -> tuple[Path, Path]:
+    log, plant = scratch / "year.parquet", scratch / "plant.toml"
+    solar_year().log.write_parquet(log)
+    plant.write_text(solar_year().plant_toml, encoding="utf-8")
+    return log, plant
+
+
+def start_up(scratch: Path) -> None:
+    (log, plant), cache = _write_year(scratch), scratch / "cache"
+
+    def diag(*arguments: object) -> Process:
+        return python("-m", "diag", *arguments, DIAG_CACHE_DIR=str(cache))
+
+    start = time.perf_counter()
+    said = diag("run", log, "--plant", plant)().stderr
+    first = time.perf_counter() - start
+    report("First run after installing", seconds(first), "15 s", first < 15 and "Compiling" in said)
+
+    rules, limits = scratch / "mine.rules", count(100)
+
+    def edited(command: Process) -> None:
+        rules.write_text(_OWN_RULE.format(next(limits)), encoding="utf-8")
+        command()
+
+    def checked_anew() -> None:
+        for kept in cache.glob("checked-*"):
+            kept.unlink()
+        diag("check", "solar")()
+
+    times = medians(
+        {
+            "polars": python("-c", f"import polars; polars.read_parquet({str(log)!r})"),
+            "warm": diag("run", log, "--plant", plant),
+            "edited": lambda: edited(diag("run", log, "--plant", plant, "--rules", rules)),
+            "help": diag("--help"),
+            "check": checked_anew,
+        },
+        9,
+    )
+    ratio = times["warm"] / times["polars"]
+    figure = f"{ratio:.2f}× ({seconds(times['warm'])} to {seconds(times['polars'])})"
+    report("Warm `diag run`, against only reading the file with Polars", figure, "3×", ratio <= 3)
+    ratio = times["edited"] / times["warm"]
+    report("First run after editing a rule, against warm", f"{ratio:.2f}×", "1.5×", ratio <= 1.5)
+    report("`diag --help`", seconds(times["help"]), "0.3 s", times["help"] <= 0.3)
+    report("`diag check solar`", seconds(times["check"]), "0.6 s", times["check"] <= 0.6)
+
+
+def ten_years(scratch: Path) -> None:
+    (log, plant), long = _write_year(scratch), scratch / "ten.parquet"
+    year = solar_year().log
+    later = [year.with_columns(pl.col("time") + pl.duration(days=365 * n)) for n in range(10)]
+    pl.concat(later).write_parquet(long)
+    one, ten = (python("-m", "diag", "run", each, "--plant", plant) for each in (log, long))
+    times, peak = medians({"one": one, "ten": ten}, 3), ten.peak_megabytes()
+    ratio = times["ten"] / times["one"]
+    figure = f"{ratio:.2f}× ({seconds(times['ten'])})"
+    report("Ten years in one log, against one", figure, "11×", ratio <= 11)
+    report("Its peak memory", f"{peak / 1000:.2f} GB", "2 GB", peak < 2000)
+
+
+def fleet(scratch: Path) -> None:
+    """Ten different plants, one of them faulty, twenty times each."""
+    folders = {size: scratch / f"fleet-{size}" for size in (20, 200)}
+    for seed in range(10):
+        plant = solar_year(faulty=not seed, seed=1000 + seed)
+        plant.log.write_parquet(scratch / "plant.parquet")
+        for size, folder in folders.items():
+            folder.mkdir(exist_ok=True)
+            for copy in range(size // 10):
+                shutil.copy(scratch / "plant.parquet", folder / f"{seed}-{copy}.parquet")
+                (folder / f"{seed}-{copy}.toml").write_text(plant.plant_toml, encoding="utf-8")
+
+    def run(size: int, *options: str) -> Process:
+        out = scratch / f"results-{size}"
+        return python("-m", "diag", "fleet", folders[size], "--out", out, *options)
+
+    files = f"pathlib.Path({str(folders[200])!r}).glob('*.parquet')"
+    times = medians(
+        {
+            "decoding": python(
+                "-c", f"import pathlib, polars\nfor f in {files}: polars.read_parquet(f)"
+            ),
+            "fleet": run(200, "--no-reports", "--force"),
+            "unchanged": run(200, "--no-reports"),
+        },
+        1,
+    )
+    ratio = times["fleet"] / times["decoding"]
+    figure = f"{ratio:.1f}× ({seconds(times['fleet'])} to {seconds(times['decoding'])})"
+    report("200 plant-years without reports, against only decoding", figure, "3×", ratio <= 3)
+    report("The same again, nothing changed", seconds(times["unchanged"]))
+    report("20 plant-years with reports", seconds(medians({"": run(20, "--force")}, 1)[""]))
+    few, many = (run(size, "--no-reports", "--force").peak_megabytes() for size in folders)
+    figure = f"{many / few:.2f}× ({many:.0f} MB to {few:.0f} MB)"
+    report("Largest process for 200 plants, against 20", figure, "flat", many < 1.15 * few)
