@@ -1,0 +1,77 @@
+"""Runs three controls through a past log."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from diag.planner.describe import PARAMS
+from diag.planner.follow_pv import follow_pv
+from diag.planner.history import History, history_of
+from diag.planner.model import Schedule
+from diag.planner.notes import Note, on_assumed, on_learnt
+from diag.planner.recording import Recording
+from diag.planner.request import Request
+from diag.planner.rolling import Progress, roll
+from diag.planner.totals import Totals, totals
+
+CONTROLS = {"logged": "What happened", "pv_rule": "Following PV", "predictive": "Predictive"}
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    request: Request
+    log: Recording
+    past: History
+    schedules: dict[str, Schedule]
+    totals: dict[str, Totals]
+    """Both by the keys of `CONTROLS`."""
+    notes: list[Note]
+
+
+def replay(logs: Sequence[Path], request: Request, progress: Progress | None = None) -> Replay:
+    log = Recording(logs, request.plant, request.start, request.end)
+    past = history_of(log, request.step, request.plant_file)
+    system, given, start = past.system, past.given, past.start
+    schedules = {
+        "logged": past.logged,
+        "pv_rule": follow_pv(system, given, start),
+        "predictive": roll(system, given, start, request.objective, request.horizon, progress),
+    }
+    figures = {name: totals(system, given, start, done) for name, done in schedules.items()}
+    # The rooms are modelled only for the two controls.
+    figures["logged"] |= {"mean_room_temp": None, "discomfort": None}
+    return Replay(request, log, past, schedules, figures, list(_notes(log, past, figures)))
+
+
+def _notes(log: Recording, past: History, figures: dict[str, Totals]) -> Iterator[Note]:
+    system = past.system
+    yield Note(
+        "A replay has perfect foresight: it knows weather, PV, demand and prices over the horizon. "
+        "Real forecasts err, so a real control saves less."
+    )
+    yield Note("What happened is measured. The two controls run on a model of the plant.")
+    if past.left_out:
+        yield Note(
+            "{hours} h without all the data are left out of all three.", {"hours": past.left_out}
+        )
+    if log.logs("battery_power") and not system.battery_capacity:
+        yield Note(
+            "The log shows a battery, but the controls have none: give energy.battery_capacity."
+        )
+    if system.battery_capacity and not log.logs("battery_power"):
+        yield Note("The log shows no battery, so the controls also show what one would bring.")
+    if system.boiler_power or system.chp_heat_power:
+        yield Note("The log's fuel is not read; what happened counts the heat pump alone.")
+    if any(each["shortfall"] for each in figures.values()):
+        yield Note("Heat that was lacking is billed as if an electric heater had made it.")
+    yield from past.notes
+    yield from on_learnt(past.learnt)
+    yield from on_assumed(set(log.assumed))
+    if changing := [
+        f"energy.{n}" for n in PARAMS if log.states(n) and log.has(n) and log.varies(n)
+    ]:
+        yield Note(
+            "These keep their first value throughout: {names}.", {"names": ", ".join(changing)}
+        )

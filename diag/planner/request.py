@@ -1,0 +1,50 @@
+"""What the user asks of the planner."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from diag.compiler.types import number
+from diag.compiler.evaluate import evaluate, parse_value
+from diag.dsl.errors import InputError, error_in
+from diag.planner.model import Objective
+from diag.runtime.arrays import DAY, HOUR, SECOND
+from diag.runtime.plant import Plant
+
+_MINUTE = 60 * SECOND
+
+
+@dataclass(frozen=True)
+class Request:
+    plant: Plant
+    plant_file: Path | None
+    objective: Objective
+    step: int
+    horizon: int
+    """In steps."""
+    start: str | None
+    end: str | None
+
+
+def step_and_horizon(step: str, horizon: str) -> tuple[int, int]:
+    """In microseconds, and in steps."""
+    length, reach = _span("--step", step), _span("--horizon", horizon)
+    if length < 5 * _MINUTE or length % _MINUTE or HOUR % length:
+        raise error_in(
+            "--step", f"`{step}` is no step.", "Choose 5, 6, 10, 12, 15, 20, 30 or 60 min."
+        )
+    if not length <= reach <= 400 * DAY or reach % length:
+        message = f"`{horizon}` must be a whole number of steps of {step}, up to 400 d."
+        raise error_in("--horizon", message)
+    return length, reach // length
+
+
+def _span(option: str, text: str) -> int:
+    try:
+        seconds = evaluate(parse_value(text, number("h")), number("h"))
+    except InputError:
+        seconds = None
+    if not isinstance(seconds, float) or not 0 < seconds < 1e10:
+        raise error_in(option, f"`{text}` is not a span of time.", "Write it like 15min or 36h.")
+    return round(seconds * SECOND)
