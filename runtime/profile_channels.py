@@ -145,6 +145,7 @@ class Wiring:
         for name, part in self._profile.parts.items():
             own = channels.keys() & part.channels
             stated = any(self._stated.intersection(channels[each].signals) for each in own)
+            stated |= any(signal.partition(".")[0] == name for signal in self._stated)
             # Outputs that stay at 0 prove nothing by themselves: the part may be resting.
             evident = own.intersection(silent) or own.isdisjoint([*logged, *self._in_log])
             if evident and own.isdisjoint(alive) and not stated:
@@ -154,7 +155,9 @@ class Wiring:
         absent.update(silent)
         fed = {signal for name in logged if name not in absent for signal in channels[name].signals}
         unfed = {signal for name in absent for signal in channels[name].signals}
-        self.absent_signals = unfed - fed - self._stated
+        # A tank's probes would else give solar figures to a plant without collectors.
+        moot = {signal for signal in fed if signal.partition(".")[0] in self.absent_parts}
+        self.absent_signals = ((unfed - fed) | moot) - self._stated
 
     def _shows_life(self, channel: str, log: Log) -> bool:
         least = -np.inf if self._profile.channels[channel].is_probe else 0.0
