@@ -96,6 +96,9 @@ _GERMAN = {
     "on": "ein",
     "off": "aus",
     "unknown": "unbekannt",
+    "timezone": "die Zeitzone (timezone)",
+    "baseline": "eine gelernte Referenz (siehe diag learn)",
+    "finer_samples": "dichtere Messwerte (das Log ist zu grob)",
     "never": "nie",
     "eco": "Eco",
     "Open this file in a browser to see the charts.": (
@@ -103,7 +106,12 @@ _GERMAN = {
     ),
     "Made with diag {version}.": "Erstellt mit diag {version}.",
 }
-_ENGLISH = {"no_data": "without data", "fault": "with a fault"}
+_ENGLISH = {
+    "no_data": "without data",
+    "fault": "with a fault",
+    "baseline": "a baseline (see diag learn)",
+    "finer_samples": "finer samples (the log is too coarse)",
+}
 _REASONS = {
     "missing": "Lacking {names}",
     "disabled": "Switched off",

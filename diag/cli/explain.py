@@ -102,9 +102,11 @@ class _Tree:
             self._printed.add(id(below))
         word, style = _MARKS.get(step.state, ("", ""))
         under = (trunk + ("│  " if below else "   "), "dim")
-        state = (f"[{self._say(word)}] " if word else "", style)
-        name = (f"  {step.name}" if step.name else "", "dim")
-        self._out.line(state, (step.title + mark, ""), name, lead=[(branch, "dim")], under=under)
+        state = (f"[{self._say(word)}]" + " " * bool(step.title) if word else "", style)
+        name = (f"  {step.name}" if step.title and step.name else f" {step.name}".rstrip(), "dim")
+        self._out.line(
+            state, (step.title, ""), name, (mark, ""), lead=[(branch, "dim")], under=under
+        )
         for detail in details:
             self._out.line((detail, ""), lead=[under], under=under)
         for n, inner in enumerate(below, 1):

@@ -234,7 +234,8 @@ class _Summary:
         why = say.reason(reason)
         if reason.kind in ("missing", "no_values"):
             # By the names that a plant file needs.
-            why = say.phrases.reason(Reason(reason.kind, (self._some(reason.names, ", ", 3),)))
+            names = self._some(list(map(say, reason.names)), ", ", 3)
+            why = say.phrases.reason(Reason(reason.kind, (names,)))
         if group.table:
             why += f" ({say('under `[{table}]` in the plant file', table=group.table)})"
         what = overview.tally(group.outcomes)

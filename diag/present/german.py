@@ -38,7 +38,9 @@ _EXPLANATIONS = {
     "This is the most telling moment of {period}.": (
         "Das ist der aussagekräftigste Zeitpunkt im Zeitraum {period}."
     ),
-    "This is the most telling moment of the log.": "Das ist der aussagekräftigste Zeitpunkt im Log.",
+    "This is the most telling moment of the log.": (
+        "Das ist der aussagekräftigste Zeitpunkt im Log."
+    ),
     "On {day}:": "Am {day}:",
     "Wherever its symptoms are, it is explained away.": (
         "Wo immer die Symptome vorliegen, sind sie anders erklärt."

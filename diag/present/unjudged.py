@@ -18,7 +18,7 @@ class Unjudged:
     """Names what all of them lack; single ones may lack more."""
     outcomes: list[Outcome]
     table: str = ""
-    """`params` or `settings`, where that is all they lack; the reason then names every one."""
+    """The plant file's `params`, `settings` or `schedules`, where that is all they lack."""
 
 
 def lacks(outcome: Outcome) -> tuple[str, ...]:
@@ -28,7 +28,7 @@ def lacks(outcome: Outcome) -> tuple[str, ...]:
 def _table(name: str, program: Program) -> str:
     """Where in the plant file it is given; empty for a signal, and for the time zone."""
     stage = program.definitions[name].stage if name in program.definitions else ""
-    return {"param": "params", "setting": "settings", "schedule": "settings"}.get(stage, "")
+    return f"{stage}s" if stage in ("param", "setting", "schedule") else ""
 
 
 def group_unjudged(outcomes: Iterable[Outcome], program: Program) -> list[Unjudged]:
@@ -50,8 +50,8 @@ def group_unjudged(outcomes: Iterable[Outcome], program: Program) -> list[Unjudg
         lacking = [(each, names) for each, names in lacking if most not in names]
     by_table: dict[str, list[Outcome]] = defaultdict(list)
     for each, _ in lacking:
-        stated = any(_table(name, program) == "settings" for name in lacks(each))
-        by_table["settings" if stated else "params"].append(each)
+        # A setting is the most telling thing to lack, and comes last in the alphabet.
+        by_table[max(_table(name, program) for name in lacks(each))].append(each)
     for table, waiting in sorted(by_table.items()):
         values = Counter(n for each in waiting for n in lacks(each) if _table(n, program) == table)
         wanted = Reason("missing", tuple(name for name, _ in values.most_common()))

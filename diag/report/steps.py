@@ -9,7 +9,7 @@ import numpy as np
 
 from diag.compiler.grain import SAMPLE
 from diag.compiler.graph import Node, degree_of
-from diag.compiler.program import Definition, Term
+from diag.compiler.program import Definition, Term, Verdict
 from diag.present.window import Window
 from diag.present.wording import Wording
 from diag.report import terms
@@ -72,7 +72,14 @@ class Steps:
         title = say.label(definition)
         if step.state != "lacking" and not (target.truth and parts):
             title += f": {self._readings.value(target, definition.type, window)}"
-        step = replace(step, title=title, name=name, gaps=_gaps(step.below))
+        elif (
+            step.state != "lacking"
+            and not say.words(definition.words)
+            and not isinstance(definition, Verdict)
+        ):
+            title = ""  # It would only repeat the name.
+        helper = definition.stage == "let" and target.truth and window.length > 1
+        step = replace(step, title=title, name=name, gaps=_gaps(step.below), aside=helper)
         self._shown[name, window] = self._with_own_obstacles(step, definition, target, window)
         return self._shown[name, window]
 
@@ -137,7 +144,7 @@ class Steps:
         obstacles = [] if step.state == "holds" else _obstacles(below, step.state)
         if step.state == "unknown" and not obstacles:
             obstacles = _obstacles(below, "lacking")
-        below = [replace(each, aside=each.state != step.state) for each in below]
+        below = [replace(each, aside=each.aside or each.state != step.state) for each in below]
         details = [self._say("all of these" if every else "any of these")] * (len(below) > 1)
         return replace(step, details=details, below=below, obstacles=obstacles)
 
@@ -188,7 +195,7 @@ class Steps:
     def _earlier(self, term: Term, instant: int) -> Step:
         step = self.of_term(term, Window.at(instant))
         when = self._say("at {time}", time=self._say.moment(instant))
-        return replace(step, title=f"{when}: {step.title}")
+        return replace(step, title=f"{when}: {step.title}".rstrip())
 
     def _of_span(self, step: Step, term: Term, trace: Trace, window: Window) -> Step:
         inner, span = term.parts[0], self._readings.of(term.parts[1], window)
@@ -240,9 +247,7 @@ class Steps:
             period = Window(self._reach(trace, rows[0], node.args[2]), period.end)
         below = self._values([term.parts[0], *([gate] if gate else [])], period)
         obstacles = _gaps(below)
-        below = [
-            replace(each, aside=each.state != "value" and n > 0) for n, each in enumerate(below)
-        ]
+        below[1:] = [replace(each, aside=each.state != "value") for each in below[1:]]
         if gate is not None and self._readings.state(gate.typed.node, period) == "fails":
             phrase = "Condition not held: {name}, {period}."
             obstacles = [say(phrase, name=self._label(gate), period=say.period(period)), *obstacles]
