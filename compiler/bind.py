@@ -83,7 +83,7 @@ class Binder:
         self._program, self._facts, self._distrust = program, facts, distrust
         self._bound: dict[tuple[Node, Grain | None], Bound] = {}
         self._faults: dict[str, tuple[Bound, dict[str, Node]]] = {}
-        self.asked_for_step = False
+        self.asked_for_step = self.asked_for_zone = False
 
     def bind(self, target: Node, within: Grain = SAMPLE) -> Bound:
         """`within` is the grain that an adapting value or a metric takes on."""
@@ -347,8 +347,9 @@ class Binder:
 
     def _bind_operation(self, target: Node, grain: Grain) -> Bound:
         parts = [self.bind(arg, grain) for arg in target.args]
-        if target.op in SUN_FUNCTIONS and not self._facts.has_zone:
-            parts.append(Bound(None, frozenset(["timezone"])))
+        if target.op in SUN_FUNCTIONS:
+            self.asked_for_zone = True
+            parts += [] if self._facts.has_zone else [Bound(None, frozenset(["timezone"]))]
         return self._apply(target.op, parts, grain, target.truth, target.value)
 
     def _apply(

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -57,9 +58,14 @@ class Unit:
 
 
 class UnitError(ValueError):
-    def __init__(self, message: str, hint: str | None = None) -> None:
+    def __init__(self, message: str, hint: str | Callable[[], str] | None = None) -> None:
         super().__init__(message)
-        self.hint = hint
+        self._hint = hint
+
+    @property
+    def hint(self) -> str | None:
+        """Worked out late: readers try many words as units, and want no suggestion."""
+        return self._hint() if callable(self._hint) else self._hint
 
 
 NO_UNIT = Unit("", PLAIN)
@@ -170,7 +176,7 @@ def parse_unit(text: str) -> Unit:
 def _parse_atom(part: str, whole: str) -> Unit:
     match = _ATOM.fullmatch(part)
     if match is None or match[1] not in _ATOMS:
-        raise UnitError(f"`{whole}` is not a known unit.", _unit_hint(part, whole))
+        raise UnitError(f"`{whole}` is not a known unit.", lambda: _unit_hint(part, whole))
     atom = _ATOMS[match[1]]
     power = int((match[2] or "1").translate(str.maketrans("²³", "23")))
     return Unit(

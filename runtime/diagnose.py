@@ -62,7 +62,7 @@ def diagnose(
     bound = bind_program(program, facts)
     whole, log = gathering.read(bound.signals_read() | extra)
     inputs = within_period(whole, *period)
-    if bound.binder.asked_for_step or not log.clock.known:
+    if bound.binder.asked_for_step or (bound.binder.asked_for_zone and not log.clock.known):
         step = finest_step(inputs.samples) if bound.binder.asked_for_step else 0.0
         bound = bind_program(program, replace(facts, has_zone=log.clock.known, finest_step=step))
     findings = judge(bound, inputs)

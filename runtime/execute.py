@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -12,15 +13,35 @@ from diag.compiler.grain import LOG, SAMPLE, Grain
 from diag.compiler.graph import Node
 from diag.compiler.lower import lower
 from diag.compiler.lower_expressions import column_name
-from diag.compiler.plan import FusedLoop, KernelCall, Plan, Select
+from diag.compiler.plan import FusedLoop, KernelCall, Plan, Select, Step
 from diag.runtime.arrays import Series
 from diag.runtime.axes import Axis
 from diag.runtime.calls import CALLS
 from diag.runtime.inputs import Inputs
 from diag.runtime.loops import run_loop
 from diag.runtime.scans import overlapping
+from diag.runtime.threads import run_all, threads_for
 
 _SUMS = ("sum", "count", "duration", "integral")
+# Evidence and charts ask for truths again, but on a long log they would take too much memory.
+_ROWS_TO_KEEP_TRUTHS = 1_500_000
+_MOST_SCANS_AT_ONCE = 16
+
+
+def _side_by_side(plan: Plan) -> Iterator[list[Step]]:
+    """Scans over the samples that do not need each other come together; the rest one by one."""
+    scans: list[Step] = []
+    for step in plan:
+        is_scan = isinstance(step, KernelCall) and step.output.grain == SAMPLE
+        made = {each for scan in scans for each in scan.outputs}
+        if scans and (len(scans) == _MOST_SCANS_AT_ONCE or not made.isdisjoint(step.inputs)):
+            yield scans
+            scans = []
+        if is_scan:
+            scans.append(step)
+        else:
+            yield [step]
+    yield scans
 
 
 class Evaluation:
@@ -36,6 +57,13 @@ class Evaluation:
             self.compute([target])
         return self._series[target]
 
+    def briefly(self, target: Node) -> Series:
+        """For a series that is looked at once: neither it nor what leads up to it is kept."""
+        before = dict(self._series)
+        values = self[target]
+        self._series = before
+        return values
+
     def axis(self, grain: Grain) -> Axis:
         if grain not in self._axes:
             samples = self.inputs.samples
@@ -47,25 +75,30 @@ class Evaluation:
 
     def compute(self, targets: Iterable[Node]) -> None:
         """Many at once share their passes over the samples."""
-        roots = list(targets)
-        self.execute(lower(roots, self._series), roots)
+        if roots := [each for each in targets if each not in self._series]:
+            self.execute(lower(roots, self._series), roots)
 
     def execute(self, plan: Plan, roots: Iterable[Node]) -> None:
         keep = {*roots, *self._series}
         readers = Counter(each for step in plan for each in step.inputs)
-        for step in plan:
-            match step:
-                case FusedLoop():
-                    self._loop(step)
-                case Select():
-                    self._select(step)
-                case KernelCall():
-                    self._call(step)
-            readers.subtract(step.inputs)
-            for each in (*step.inputs, *step.outputs):
-                # Numbers per sample are what takes memory; the rest is worth keeping.
-                if not (readers[each] or each in keep or each.truth or each.grain != SAMPLE):
-                    self._series.pop(each, None)
+        rows = len(self.inputs.samples)
+        for steps in _side_by_side(plan):
+            run_all([partial(self._run, step) for step in steps], threads_for(rows))
+            for step in steps:
+                readers.subtract(step.inputs)
+                for each in (*step.inputs, *step.outputs):
+                    small = each.grain != SAMPLE or (each.truth and rows <= _ROWS_TO_KEEP_TRUTHS)
+                    if not (readers[each] or each in keep or small):
+                        self._series.pop(each, None)
+
+    def _run(self, step: Step) -> None:
+        match step:
+            case FusedLoop():
+                self._loop(step)
+            case Select():
+                self._select(step)
+            case KernelCall():
+                self._call(step)
 
     def _loop(self, loop: FusedLoop) -> None:
         elements, periods = self.axis(loop.grain), None

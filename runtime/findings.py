@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
@@ -77,9 +78,13 @@ class FaultResult:
     reason: Reason | None = None
     assumed: tuple[str, ...] = ()
     explained_by: dict[str, Episodes] = field(default_factory=dict)
-    evidence: Evidence = field(default_factory=Evidence)
+    gather_evidence: Callable[[], Evidence] = Evidence
     loss: tuple[float, Unit] | None = None
     """In that unit."""
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        return self.gather_evidence()
 
 
 @dataclass(frozen=True)

@@ -14,16 +14,15 @@ from diag.runtime.execute import Evaluation
 from diag.runtime.findings import CheckResult, CheckStatus, Findings, Reason
 from diag.runtime.inputs import Inputs
 from diag.runtime.judge_days import classify_days
-from diag.runtime.judge_faults import judge_fault
+from diag.runtime.judge_faults import judge_faults
 from diag.runtime.judge_metrics import judge_metrics
 
 
 def judge(plant: BoundProgram, inputs: Inputs) -> Findings:
     program, run = plant.program, Evaluation(inputs)
-    rules = program.faults
     with room_to_recurse():
         run.compute(plant.roots)
-        faults = {n: judge_fault(rules[n], fault, plant, run) for n, fault in plant.faults.items()}
+        faults = judge_faults(plant, run)
         checks = {n: _check(program.checks[n], check, plant) for n, check in plant.checks.items()}
         days = classify_days(faults.values(), plant, run)
         return Findings(faults, checks, judge_metrics(plant, run), days, plant, run)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import pairwise
 from typing import Any, cast
 
 import numpy as np
@@ -11,9 +12,10 @@ import numpy as np
 from diag.compiler.graph import Node
 from diag.compiler.instructions import BLOCK, WIDTH
 from diag.compiler.plan import FusedLoop
-from diag.runtime.arrays import Series
+from diag.runtime.arrays import Series, Times
 from diag.runtime.axes import Axis
 from diag.runtime.kernels.library import call
+from diag.runtime.threads import run_all, threads_for
 
 # A little more than a block, so that the registers do not all compete for the same cache lines.
 _REGISTER = (BLOCK + 8) * 8
@@ -45,41 +47,57 @@ def run_loop(
         else np.empty(len(elements), np.int8 if each.truth else np.float64)
         for each in loop.outputs
     }
-    registers = np.empty((2 + sum(slot.kind == "register" for slot in loop.slots)) * _REGISTER // 8)
-    states = np.zeros(len(outputs) * _STATE // 8)
-    first_register, first_state = _address(registers) + 2 * _REGISTER, _address(states)
-    bases, strides, in_use = [], [], []
+    arrays: list[Series | None] = []
     for slot in loop.slots:
-        stride = 0
-        if slot.node is None:
-            is_register = slot.kind == "register"
-            base = (
-                first_register + slot.number * _REGISTER
-                if is_register
-                else first_state + slot.number * _STATE
-            )
-        else:
-            if slot.kind == "constant":
-                array = _constant(slot.node)
-            else:
-                array = outputs[slot.node] if slot.node in outputs else series[slot.node]
-            if slot.kind == "series":
-                stride = array.itemsize
-                _require_fit(array, slot.node, len(elements))
-            in_use.append(array)
-            base = _address(array)
-        bases.append(base)
-        strides.append(stride)
+        if slot.node is None or slot.kind == "constant":
+            arrays.append(slot.node and _constant(slot.node))
+            continue
+        arrays.append(array := outputs[slot.node] if slot.node in outputs else series[slot.node])
+        if slot.kind == "series":
+            _require_fit(array, slot.node, len(elements))
     firsts = np.searchsorted(elements.end, periods.start, side="right")
     stops = np.searchsorted(elements.start, periods.end)
+    threads = threads_for(len(elements))
+    if loop.periods is None:
+        # Nothing is summed up, so the rows can be cut anywhere.
+        cuts = np.arange(threads + 1) * len(elements) // threads
+        firsts, stops = cuts[:-1], cuts[1:]
+        periods = Axis(periods.start.repeat(threads), periods.end.repeat(threads))
+    run = partial(_run_periods, loop, arrays, elements, periods, firsts, stops)
+    shares = pairwise(len(periods) * n // threads for n in range(threads + 1))
+    run_all([partial(run, slice(low, high)) for low, high in shares if low < high], threads)
+    return outputs
+
+
+def _run_periods(
+    loop: FusedLoop,
+    arrays: list[Series | None],
+    elements: Axis,
+    periods: Axis,
+    firsts: Times,
+    stops: Times,
+    part: slice,
+) -> None:
+    registers = np.empty((2 + sum(slot.kind == "register" for slot in loop.slots)) * _REGISTER // 8)
+    states = np.zeros(len(loop.outputs) * _STATE // 8)
+    first_register, first_state = _address(registers) + 2 * _REGISTER, _address(states)
+    sums = {each for each in loop.outputs if each.op == "summary"}
+    bases, strides = [], []
+    for slot, array in zip(loop.slots, arrays, strict=True):
+        if array is not None:
+            bases.append(_address(array) + array.itemsize * part.start * (slot.node in sums))
+        elif slot.kind == "register":
+            bases.append(first_register + slot.number * _REGISTER)
+        else:
+            bases.append(first_state + slot.number * _STATE)
+        strides.append(array.itemsize if array is not None and slot.kind == "series" else 0)
     call(
         "fused",
         *(np.array(loop.code, np.int64), len(loop.code) // WIDTH),
         *(np.array(bases, np.int64), np.array(strides, np.int64), elements.start, elements.end),
-        *(firsts, stops, periods.start, periods.end, len(periods)),
+        *(firsts[part], stops[part], periods.start[part], periods.end[part], len(firsts[part])),
         *(registers, registers[_REGISTER // 8 :]),
     )
-    return outputs
 
 
 def _require_fit(array: Series, target: Node, length: int) -> None:

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
-from diag.runtime.arrays import DAY, SECOND, Numbers, Times
+from diag.runtime.arrays import DAY, HOUR, SECOND, Numbers, Times
 from diag.runtime.axes import Axis
 
 # Spencer's series (1971) in radians: a constant, then the cosine and sine of each harmonic.
@@ -22,28 +21,33 @@ def _day_of_year(time: Times) -> Numbers:
     return days
 
 
-def _seasonal(time: Times, series: tuple[float, ...]) -> Numbers:
-    """What changes only with the season is worked out twice a day and interpolated."""
-    knots = np.arange(time[0], time[-1] + DAY, DAY // 2)
-    angles = np.outer(2 * np.pi * (_day_of_year(knots) - 1) / 365, range(1, len(series) // 2 + 1))
-    waves = np.cos(angles) @ series[1::2] + np.sin(angles) @ series[2::2]
-    return np.interp(time, knots, series[0] + waves)
+def _seasonal(time: Times, series: tuple[float, ...]) -> tuple[Numbers, Times]:
+    """What changes only with the season: its value in each hour, and the samples in that hour."""
+    edges = np.arange(time[0] // HOUR, time[-1] // HOUR + 2) * HOUR
+    turn = 2 * np.pi * (_day_of_year(edges[:-1] + HOUR // 2) - 1) / 365
+    harmonics = enumerate(zip(series[1::2], series[2::2], strict=True), start=1)
+    waves = [a * np.cos(n * turn) + b * np.sin(n * turn) for n, (a, b) in harmonics]
+    return series[0] + np.sum(waves, axis=0), np.diff(np.searchsorted(time, edges))
 
 
-@lru_cache(maxsize=1)
+def _turns_since_midnight(samples: Axis, longitude: float) -> Numbers:
+    equation, counts = _seasonal(samples.start, _EQUATION_OF_TIME)
+    turns: Numbers = samples.start / DAY
+    turns += np.repeat(longitude / 360 + equation / (2 * np.pi), counts)
+    turns -= np.floor(turns)
+    return turns
+
+
 def solar_time(samples: Axis, longitude: float) -> Numbers:
     """Seconds since true midnight: the sun is highest at twelve."""
-    turns_ahead = longitude / 360 + _seasonal(samples.start, _EQUATION_OF_TIME) / (2 * np.pi)
-    turns = samples.start / DAY + turns_ahead
-    return (turns - np.floor(turns)) * (DAY / SECOND)
+    return _turns_since_midnight(samples, longitude) * (DAY / SECOND)
 
 
-@lru_cache(maxsize=1)
 def _direction(samples: Axis, latitude: float, longitude: float) -> tuple[Numbers, ...]:
     """Towards the sun: east, north and up. Single precision is ample, and far quicker."""
-    hour_angle = (solar_time(samples, longitude) * (2 * np.pi * SECOND / DAY) - np.pi).astype("f4")
-    declination = _seasonal(samples.start, _DECLINATION).astype("f4")
-    polar, equatorial = np.sin(declination), np.cos(declination)
+    hour_angle = (_turns_since_midnight(samples, longitude).astype("f4") - 0.5) * (2 * np.pi)
+    declination, counts = _seasonal(samples.start, _DECLINATION)
+    polar, equatorial = (f(declination).astype("f4").repeat(counts) for f in (np.sin, np.cos))
     meridian = equatorial * np.cos(hour_angle)
     sine, cosine = math.sin(math.radians(latitude)), math.cos(math.radians(latitude))
     east = -equatorial * np.sin(hour_angle)

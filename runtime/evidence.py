@@ -1,0 +1,93 @@
+"""What was seen and measured while a fault held."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+
+from diag.compiler.bind_program import BoundProgram
+from diag.compiler.fold import tolerance
+from diag.compiler.grain import SAMPLE
+from diag.compiler.graph import Node, inputs_first, room_to_recurse
+from diag.compiler.program import Definition, Verdict
+from diag.runtime.arrays import Series
+from diag.runtime.axes import Axis
+from diag.runtime.execute import Evaluation
+from diag.runtime.findings import Episodes, Evidence
+from diag.runtime.scans import stretches
+
+
+def series_behind(
+    rule: Definition, target: Node, plant: BoundProgram, *stages: str
+) -> list[tuple[Definition, Node]]:
+    """The declarations of those stages that the rule rests on for this plant."""
+    used = set(inputs_first([target]))
+    found = []
+    for each in plant.program.dependencies(rule):
+        made = plant.binder.series(each.node).node if each.stage in stages else None
+        if made is not None and made in used:
+            found.append((each, made))
+    return found
+
+
+class Witness:
+    """Works only when asked, since a fleet's tables need none of it."""
+
+    def __init__(self, found: Sequence[Verdict], plant: BoundProgram, run: Evaluation) -> None:
+        self._found, self._plant, self._run = found, plant, run
+
+    @cached_property
+    def _behind(self) -> dict[str, list[tuple[Definition, Node]]]:
+        behind = {}
+        with room_to_recurse():
+            for rule in self._found:
+                when = self._plant.binder.when(rule).node
+                assert when is not None
+                behind[rule.name] = [
+                    (each, made)
+                    for each, made in series_behind(
+                        rule, when, self._plant, "feature", "method", "signal"
+                    )
+                    # A feature with methods has no formula, and its methods say more than it does.
+                    if (each.type.kind == "number" if each.stage == "signal" else each.formula)
+                ]
+        self._run.compute(made for parts in behind.values() for _, made in parts if made.truth)
+        return behind
+
+    def evidence(self, rule: Verdict, episodes: Episodes) -> Evidence:
+        run, strongest = self._run, episodes.strongest_first()[0]
+        edges = [episodes.start[strongest], episodes.end[strongest]]
+        rows = slice(*np.searchsorted(run.axis(SAMPLE).start, edges))
+        seen, measured = {}, {}
+        for each, made in self._behind[rule.name]:
+            if made.truth:
+                if time := _time_within(run.axis(made.grain), run[made], episodes):
+                    seen[each.name] = float(time / (episodes.end - episodes.start).sum())
+            elif len(values := self._known(made, rows)):
+                measured[each.name] = float(values.min()), float(values.max())
+        return Evidence(seen, measured)
+
+    def _known(self, signal: Node, rows: slice) -> Series:
+        """A plain signal is cut first, which spares a second copy of the whole."""
+        if signal.op == "plausible" and signal.args[0].op == "input":
+            values = self._run[signal.args[0]][rows]
+            low, high = (cast(float, limit.value) for limit in signal.args[1:])
+            kept: Series = values[
+                (values >= low - tolerance(low)) & (values <= high + tolerance(high))
+            ]
+            return kept
+        values = self._run[signal][rows]
+        return values[~np.isnan(values)]
+
+
+def _time_within(axis: Axis, truth: Series, episodes: Episodes) -> float:
+    first, last = stretches(axis, truth)
+    if not len(first):
+        return 0.0
+    edges = np.column_stack([axis.start[first], axis.end[last]]).ravel()
+    steps = np.diff(edges, prepend=edges[0]) * (np.arange(len(edges)) % 2)
+    so_far = [np.interp(at, edges, np.cumsum(steps)) for at in (episodes.start, episodes.end)]
+    return float((so_far[1] - so_far[0]).sum())

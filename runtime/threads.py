@@ -1,0 +1,41 @@
+"""Spreads kernels over the cores. They run without the interpreter's lock."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
+
+import polars as pl
+
+_ROWS_WORTH_A_THREAD = 100_000
+
+
+def threads_for(rows: int) -> int:
+    """No more than Polars uses, so that `POLARS_MAX_THREADS` limits both."""
+    return max(1, min(pl.thread_pool_size(), rows // _ROWS_WORTH_A_THREAD))
+
+
+@cache
+def _pool(_process: int) -> ThreadPoolExecutor:
+    """One for each process, since a fork inherits no threads."""
+    return ThreadPoolExecutor(pl.thread_pool_size(), "diag")
+
+
+def run_all(tasks: Sequence[Callable[[], object]], threads: int) -> None:
+    waiting = iter(tasks)
+
+    def work() -> None:
+        for task in waiting:
+            task()
+
+    others = [_pool(os.getpid()).submit(work) for _ in range(min(threads, len(tasks)) - 1)]
+    try:
+        work()
+    finally:
+        # Even after an error: they write into arrays that the caller is about to let go.
+        wait([each for each in others if not each.cancel()])
+    for each in others:
+        if not each.cancelled():
+            each.result()
