@@ -1,0 +1,65 @@
+"""Tells whether anything has changed that a plant's result depends on."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from functools import cache
+from pathlib import Path
+
+import diag.compiler
+import diag.dsl
+import diag.rulesets
+import diag.runtime
+from diag.compiler.find_rules import Trail
+from diag.compiler.program_cache import sources_of
+from diag.fleet.discover import Member
+from diag.runtime.plant import Plant
+from diag.runtime.readers.files import is_litter
+
+_CODE = (".py", ".lark", ".rules", ".toml", ".html", ".js", ".css")
+
+
+@cache
+def release() -> str:
+    """Of diag itself, with its shipped rules. The same on every machine that has the same files."""
+    digest = hashlib.sha256()
+    engine = [
+        Path(str(p.__file__)).parent for p in (diag.compiler, diag.dsl, diag.rulesets, diag.runtime)
+    ]
+    own = Path(diag.__file__).parent
+    files = [*own.glob("*.py"), *own.glob("fleet/*"), *own.glob("present/*"), *own.glob("report/*")]
+    for group in (files, *(folder.rglob("*") for folder in engine)):
+        for path in sorted(group, key=Path.as_posix):
+            if path.suffix in _CODE:
+                digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+def fingerprint(member: Member, plant: Plant, rules: Sequence[str | Path], options: object) -> str:
+    """Logs count by size and time, as reading them is the work to save; the rest by content."""
+    requests = [*plant.rulesets, *rules]
+    texts = [s.text for s in sources_of(requests)] if any(map(Trail.is_path, requests)) else []
+    named = (member.plant_file, plant.controller, plant.baseline)
+    contents = [path.read_bytes() for path in named if isinstance(path, Path) and path.is_file()]
+    logs = [member.logs, *(plant.weather.logs if plant.weather else ())]
+    stamps = [stamp for path in logs for stamp in _stamps(path, set())]
+    parts = (release(), options, requests, texts, contents, stamps)
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()
+
+
+def _stamps(path: Path, seen: set[tuple[int, int]]) -> Iterator[tuple[object, ...]]:
+    try:
+        status = path.stat()
+        names = sorted(each.name for each in path.iterdir()) if path.is_dir() else None
+    except OSError as error:
+        yield str(path), error.errno
+        return
+    if names is None:
+        # A copy can keep the time of modification, but not that of the change.
+        yield str(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    elif (identity := (status.st_dev, status.st_ino)) not in seen:
+        seen.add(identity)
+        for name in names:
+            if not is_litter(name):
+                yield from _stamps(path / name, seen)

@@ -1,0 +1,94 @@
+"""What a fleet run keeps of each plant: enough for the tables, the index and the next run."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+from diag._json import rounded
+from diag.compiler.grain import CALENDAR_GRAINS
+from diag.runtime.atomic import replacing
+from diag.runtime.findings import Diagnosis, FaultResult
+from diag.runtime.judge_faults import local_dates
+
+FORMAT = 1
+
+Record = dict[str, Any]
+
+
+def record_of(diagnosis: Diagnosis, language: str, fingerprint: str) -> Record:
+    findings = diagnosis.findings
+    faults = {fault.rule.name: fault for fault in findings.detected()} | findings.faults
+    run = findings.evaluation
+    months = local_dates(run, run.axis(CALENDAR_GRAINS["month"]).start)
+    return {
+        "format": FORMAT,
+        "fingerprint": fingerprint,
+        "name": diagnosis.plant,
+        "rows": diagnosis.rows,
+        "first_day": str(findings.days[0].date),
+        "last_day": str(findings.days[-1].date),
+        "problems": len(diagnosis.problems),
+        "warnings": diagnosis.warnings,
+        "findings": [
+            *(_fault(fault, language) for fault in faults.values()),
+            *(
+                {
+                    "kind": "check",
+                    "name": name,
+                    "title": check.rule.title.in_language(language),
+                    "status": check.status,
+                    "severity": check.rule.severity,
+                }
+                for name, check in findings.checks.items()
+            ),
+        ],
+        "months": [str(month) for month in months],
+        "figures": {
+            name: {
+                "unit": metric.rule.type.unit.symbol,
+                **{
+                    part: [
+                        rounded(x)
+                        for period in ("log", "month")
+                        for x in getattr(metric.per[period], part).tolist()
+                    ]
+                    for part in ("value", "coverage")
+                },
+            }
+            for name, metric in findings.metrics.items()
+            if metric.per
+        },
+    }
+
+
+def _fault(fault: FaultResult, language: str) -> Record:
+    days = fault.episodes.days
+    return {
+        "kind": "fault",
+        "name": fault.rule.name,
+        "title": fault.rule.title.in_language(language),
+        "status": fault.status,
+        "severity": fault.severity,
+        "hours": rounded(fault.episodes.hours),
+        "days": len(days),
+        "first_day": str(days[0]) if days else None,
+        "last_day": str(days[-1]) if days else None,
+        "loss": fault.loss and rounded(fault.loss[0]),
+        "loss_unit": fault.loss and fault.loss[1].symbol,
+    }
+
+
+def write_json(path: Path, content: Record) -> None:
+    with replacing(path) as draft:
+        draft.write_text(json.dumps(content, separators=(",", ":")), encoding="ascii")
+
+
+def read_record(path: Path) -> Record | None:
+    """None where it is missing, damaged or of another release: it is then worked out again."""
+    try:
+        record = json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return None
+    return record if isinstance(record, dict) and record.get("format") == FORMAT else None

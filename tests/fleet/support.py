@@ -1,0 +1,22 @@
+from datetime import timedelta
+
+import polars as pl
+
+from tests.support import table
+
+TABLES = ("plants", "findings", "figures")
+
+
+def add_plant(path, dry_days=(), hot_days=(), days=30):
+    day = [row // 288 for row in range(days * 288)]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    table(
+        step=timedelta(minutes=5),
+        temp=[95.0 if n in hot_days else 50.0 for n in day],
+        flow=[0.0 if n in dry_days else 2.0 for n in day],
+        pump=[True] * len(day),
+    ).write_parquet(path)
+
+
+def read(out, name):
+    return pl.read_parquet(out / f"{name}.parquet")

@@ -1,0 +1,182 @@
+import json
+import multiprocessing
+import os
+import sys
+import threading
+from datetime import date
+
+import polars as pl
+import pytest
+
+import diag as api
+from diag.fleet import run_fleet as running
+from diag.fleet.work import work_on
+from tests.fleet.support import add_plant, read
+from tests.support import LOOP_RULES, diag, write
+
+
+@pytest.fixture
+def in_this_process(monkeypatch):
+    """Starting workers takes a second, which most tests have no use for."""
+
+    def one_by_one(members, order, jobs):
+        for member in members:
+            yield member, work_on(member, order)
+
+    monkeypatch.setattr(running, "on_this_machine", one_by_one)
+
+
+def run(fleet, *options):
+    return diag("fleet", fleet, "--out", fleet.parent / "out", *options)
+
+
+def computed(fleet, **options):
+    result = running.run_fleet(fleet, fleet.parent / "out", reports=False, **options)
+    return {member.key for member, each in result.outcomes.items() if each.state == "computed"}
+
+
+def changes(fleet):
+    assert run(fleet, "--no-reports").status in (0, 2)
+    rows = read(fleet.parent / "out", "findings").drop_nulls("change")
+    return set(rows.select("plant", "name", "change").rows())
+
+
+def test_plants_are_ranked_and_a_bad_one_stops_nothing(fleet):
+    write(fleet / "broken/log.csv", "nothing here")
+    ran, out = run(fleet, "--jobs", 2), fleet.parent / "out"
+
+    assert ran.status == 2 and "broken" in ran.err and "Traceback" not in ran.err
+    assert "4 computed, 0 unchanged, 1 failed" in ran.out
+    plants = read(out, "plants")
+    assert plants.select("plant", "severity").rows() == [
+        ("dry", "critical"),
+        ("hot.parquet", "warning"),
+        ("broken", None),
+        ("mended", None),
+        ("sound", None),
+    ]
+    index = (out / "index.html").read_text(encoding="utf-8")
+    assert "<script>x" not in index and "&lt;script&gt;x" in index
+    for report in plants["report"].drop_nulls():
+        assert f'href="{report}"' in index and (out / report).stat().st_size > 10_000
+    assert plants["report"].null_count() == 1
+
+
+def test_the_tables_hold_what_diag_run_finds(fleet, in_this_process):
+    assert run(fleet, "--no-reports", "--fail-on", "critical").status == 1
+    alone = api.run(fleet / "dry/log.parquet", fleet / "dry/plant.toml")
+    findings, figures = (
+        read(fleet.parent / "out", name).filter(plant="dry") for name in ("findings", "figures")
+    )
+    columns = ["name", "status", "severity", "hours"]
+    assert findings[columns].rows() == alone.faults[columns].rows()
+    assert findings.row(0, named=True)["first_day"] == date(2024, 6, 28)
+    whole = figures.filter(pl.col("month").is_null())["name", "value"]
+    assert whole.rows() == alone.metrics.drop_nulls("value")["name", "value"].rows()
+    assert figures.filter(name="loop.pump_hours", month=date(2024, 6, 1))["value"].item() == 720
+
+
+def test_only_what_changed_is_computed_again(fleet, in_this_process):
+    everything = {"dry", "hot.parquet", "mended", "sound"}
+    assert computed(fleet) == everything
+    assert computed(fleet) == set()
+    before = (fleet / "sound/log.parquet").stat()
+    add_plant(fleet / "sound/log.parquet")
+    os.utime(fleet / "sound/log.parquet", ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert computed(fleet) == {"sound"}
+    write(fleet / "hot.toml", 'rulesets = ["rules"]\n[params]\nloop.max_temp = "99 °C"\n')
+    assert computed(fleet) == {"hot.parquet"}
+    next((fleet.parent / "out/records").glob("mended*")).write_text("{")
+    assert computed(fleet) == {"mended"}
+    write(fleet / "rules/loop.rules", LOOP_RULES.replace("0.1 l/min", "0.2 l/min"))
+    assert computed(fleet) == everything
+    assert computed(fleet, language="de") == everything
+    assert computed(fleet, language="de", force=True) == everything
+
+
+def test_what_is_new_since_the_last_run(fleet, in_this_process):
+    assert changes(fleet) == set()
+    add_plant(fleet / "sound/log.parquet", dry_days=[29])
+    add_plant(fleet / "mended/log.parquet", dry_days=[2, 30], days=31)
+    add_plant(fleet / "dry/log.parquet", dry_days=[27, 28, 29])
+    assert changes(fleet) == {("sound", "loop.dry", "new"), ("mended", "loop.dry", "again")}
+    assert changes(fleet) == set()
+
+    (fleet / "dry/log.parquet").write_bytes(b"PAR1")
+    assert changes(fleet) == set()
+    add_plant(fleet / "dry/log.parquet", dry_days=[27, 28, 29])
+    assert changes(fleet) == set()
+
+
+def test_an_interrupted_run_goes_on_and_loses_no_news(fleet, in_this_process):
+    computed(fleet)
+    for plant in ("dry", "sound"):
+        add_plant(fleet / plant / "log.parquet", hot_days=[29])
+
+    def interrupt(done, total):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        computed(fleet, progress=interrupt)
+    assert computed(fleet) == {"sound"}
+    assert read(fleet.parent / "out", "findings").filter(change="new")["plant"].to_list() == [
+        "dry",
+        "sound",
+    ]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a named pipe")
+@pytest.mark.parametrize(("deaths", "state"), [(1, "computed"), (2, "failed")])
+def test_a_worker_that_dies_costs_at_most_its_plant(fleet, deaths, state):
+    log, pipe = (fleet / "hot.parquet").read_bytes(), fleet / "piped.parquet"
+    os.mkfifo(pipe)
+
+    def kill_each_reader():
+        for _ in range(deaths):
+            with pipe.open("wb"):
+                for worker in multiprocessing.active_children():
+                    worker.kill()
+                    multiprocessing.connection.wait([worker.sentinel])
+        if state == "computed":
+            pipe.write_bytes(log)
+
+    threading.Thread(target=kill_each_reader, daemon=True).start()
+    result = running.run_fleet(fleet, fleet.parent / "out", reports=False, jobs=1)
+    states = {member.key: outcome.state for member, outcome in result.outcomes.items()}
+    assert states.pop("piped.parquet") == state
+    assert len(states) == 4 and "failed" not in states.values()
+
+
+def test_results_inside_the_fleets_folder_are_no_plant(fleet, in_this_process):
+    for _ in range(2):
+        ran = diag("fleet", fleet, "--out", fleet / "results", "--no-reports", "--lang", "de")
+    assert "0 berechnet, 4 unverändert, 0 fehlgeschlagen" in ran.out
+    assert "Die Pumpe läuft trocken" in (fleet / "results/index.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["plants", "--out", "plants/dry/out"], "among the logs of `dry`"),
+        (["plants", "--out", "plants"], "holds other files"),
+        (["nowhere"], "Cannot list this folder"),
+        (["plants/rules"], "There is no plant in it"),
+        (["plants", "--rules", "sollar"], "Did you mean `solar`?"),
+        (["plants", "--out", "later"], "A later release"),
+        (["plants", "--out", "damaged"], "This file is damaged"),
+    ],
+)
+def test_what_is_refused(fleet, monkeypatch, arguments, message):
+    monkeypatch.chdir(fleet.parent)
+    write(fleet.parent / "later/diag-fleet.json", json.dumps({"format": 2}))
+    write(fleet.parent / "damaged/diag-fleet.json", "[]")
+    ran = diag("fleet", *arguments)
+    assert ran.status == 2 and message in ran.err
+
+
+def test_a_history_of_format_1_opens(fleet, in_this_process):
+    kept = (
+        '{"format":1,"found":{"dry":{"loop.dry":"2024-06-29"},"mended":{"loop.dry":"2024-06-03"}}}'
+    )
+    write(fleet.parent / "out/diag-fleet.json", kept)
+    assert changes(fleet) == {("hot.parquet", "loop.too_hot", "new")}
