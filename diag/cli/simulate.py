@@ -16,14 +16,14 @@ OwnSignals = Annotated[
 
 
 def command(
-    plant: Annotated[str, typer.Argument(help="solar, or solvis for a heat pump.")] = "solar",
+    plant: Annotated[str, typer.Argument(help="solar, solvis, heat_pump or pump_start.")] = "solar",
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write.")] = Path(
         "simulated"
     ),
     seed: Annotated[int, typer.Option(help="Draws the plant, its weather and its noise.")] = 0,
     start: Annotated[
         str | None,
-        typer.Option(metavar="DATE", help="First day. June for solar, January for solvis."),
+        typer.Option(metavar="DATE", help="First day. June for solar, January for heat pumps."),
     ] = None,
     days: Annotated[int, typer.Option(help="Length of the log.")] = 14,
     step: Annotated[str, typer.Option(metavar="SPAN", help="Between rows: 10s to 1h.")] = "1min",
@@ -101,6 +101,7 @@ def _cause_lines(plant: str) -> list[str]:
         lines += [f"{cause.name} ({cause.layer})", f"  {cause.description}"]
         lines += [f"  size 1: {cause.size}"] if cause.size else []
         lines += [f"  acts:   {cause.acts}"]
+        lines += [f"  shows:  {cause.season.value}"] if cause.season else []
         lines += [f"  needs:  {', '.join(needs)}"] if needs else []
     return lines
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from diag.validation.search import Finding
     from diag.validation.table import Table
 
-_YEARS = 25
+_YEARS = 20
 
 
 def command(
@@ -31,7 +31,7 @@ def command(
         typer.Option("--cause", metavar="CAUSE", help="Try only this cause. May be repeated."),
     ] = None,
     plant: Annotated[
-        str | None, typer.Option("--only", metavar="PLANT", help="Try only solar, or only solvis.")
+        str | None, typer.Option("--only", metavar="PLANT", help="solar, solvis or heat_pump.")
     ] = None,
     trials: Annotated[
         int, typer.Option(min=0, max=10_000, metavar="N", help="For each claimed cause.")

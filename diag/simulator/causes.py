@@ -6,6 +6,7 @@ a cause is present its field holds size × `full`, and the model reads it from t
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from enum import Enum
 from typing import Any, Literal, NamedTuple
 
 import polars as pl
@@ -13,6 +14,14 @@ import polars as pl
 from diag.simulator.design import DesignValue
 
 Layer = Literal["physics", "controller", "sensor", "logger"]
+
+
+class Season(Enum):
+    """When a cause shows."""
+
+    SUNNY = "April to August"
+    HEATING = "mid-October to mid-March"
+    MILD = "spring and early autumn"
 
 
 class Occasion(NamedTuple):
@@ -38,6 +47,8 @@ class Cause:
     """Design values without which the part it acts on is not fitted."""
     signal: str | None = None
     """A log column without which it leaves no trace."""
+    season: Season | None = None
+    """None is the season in which its part of the plant works."""
     defect: str = field(default="", repr=False)
     probe: int | None = field(default=None, repr=False)
 
@@ -57,10 +68,11 @@ def cause(
     when: Occasion = ALWAYS,
     needs: Mapping[str, DesignValue] | None = None,
     signal: str | None = None,
+    season: Season | None = None,
 ) -> Any:
     """Declares a field of a dataclass of defects. `{}` in `size` stands for `full`."""
     meaning = None if size is None else size.format(full)
-    declared = Cause("", layer, description, meaning, when, full, needs or {}, signal)
+    declared = Cause("", layer, description, meaning, when, full, needs or {}, signal, season)
     return field(metadata={"cause": declared})
 
 

@@ -88,7 +88,7 @@ def control_circuit(
     circuit: Circuit,
     house: House,
     defects: SolvisDefects,
-    first: bool,
+    faulty: bool,
     daytime: bool,
     outdoor: float,
     supply: float,
@@ -105,9 +105,9 @@ def control_circuit(
         room = house.room_temp if daytime else house.setback_temp
         circuit.demand = min(circuit.max_supply, curve(slope, room, outdoor))
 
-    if first and (defects.mixer_stuck_open or defects.mixer_stuck_closed):
+    if faulty and (defects.mixer_stuck_open or defects.mixer_stuck_closed):
         circuit.mixer = 0.5 + (defects.mixer_stuck_open - defects.mixer_stuck_closed) / 2
-    elif not (first and defects.mixer_stuck):
+    elif not (faulty and defects.mixer_stuck):
         reach = TICK / _MIXER_RUN_TIME
         closing = is_broken(supply) or not circuit.on
         travel = -reach if closing else _MIXER_GAIN * (circuit.demand - supply)

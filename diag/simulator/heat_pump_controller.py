@@ -19,7 +19,7 @@ NO_ALARM, HIGH_PRESSURE, LOW_FLOW, COMPRESSOR_FAULT = range(4)
 _START_DIFFERENCE = -3.0  # K: top of the heating buffer against its target
 _STOP_DIFFERENCE = 1.0  # K: its bottom against the target
 _MIXER_RESERVE = 2.0  # K by which the target exceeds the highest demand
-_HOT_WATER_START = 3.0  # K above the setpoint
+HOT_WATER_START = 3.0  # K above the setpoint
 _HOT_WATER_STOP = 7.0
 _REST = 10 * MINUTE
 _LEAST_RUN = 5 * MINUTE
@@ -59,7 +59,8 @@ def call_for_heat(
     setpoint: float,
 ) -> None:
     """`demand` is the highest of the circuits, `setpoint` that of hot water."""
-    wanted = setpoint + (_HOT_WATER_STOP if control.hot_water_called else _HOT_WATER_START)
+    setpoint = max(setpoint, timetable.least_setpoint)
+    wanted = setpoint + (_HOT_WATER_STOP if control.hot_water_called else HOT_WATER_START)
     control.hot_water_called = (
         timetable.hot_water and seen[TANK_TOP] < wanted and not is_broken(seen[TANK_TOP])
     )

@@ -36,6 +36,9 @@ class LoggerDefects:
     logger_outage: float = cause(
         "logger", "The logger stops for part of every day.", "nothing is logged at all"
     )
+    logger_too_slow: float = cause(
+        "logger", "The logger's interval was made longer.", "a row every {:g} min", full=30
+    )
 
 
 def clock_times(times: Seconds, timeline: Timeline, defects: Table) -> Seconds:
@@ -62,6 +65,8 @@ def keep_log(
     in_gap &= (into_hour >= 20 * MINUTE) & (into_hour < 20 * MINUTE + gap_length)
     into_outage = (times / DAY + chance.share("outage")) % 1
     kept = ~in_gap & (into_outage >= defects["logger_outage"][timeline.phase_at(times)])
+    interval = MINUTE * np.round(defects["logger_too_slow"][timeline.phase_at(times)])
+    kept &= times % np.maximum(interval, 1) < timeline.step
     if awake is not None:
         kept &= awake[::every]
 

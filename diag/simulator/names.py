@@ -36,6 +36,7 @@ def solar_params(site: Site, field: CollectorField, settings: SolarSettings) -> 
         "solar.switch_on_difference": f"{settings.switch_on_difference:g} K",
         "solar.switch_off_difference": f"{settings.switch_off_difference:g} K",
         "solar.max_tank_temp": f"{settings.max_tank_temp:g} °C",
+        "solar.limiting_sensor": "top" if settings.limit_on_top else "bottom",
         "solar.nominal_flow": f"{field.nominal_flow:g} l/min",
         "solar.area": f"{field.area:g} m²",
         "solar.latitude": f"{site.latitude:g} °",
@@ -47,6 +48,37 @@ def solar_params(site: Site, field: CollectorField, settings: SolarSettings) -> 
         "solar.eta0": f"{100 * field.eta0:g} %",
         "solar.a1": f"{field.a1:g} W/(m²·K)",
         "solar.a2": f"{field.a2:g} W/(m²·K²)",
+        "solar.a5": f"{field.collector_capacity:g} kJ/(m²·K)",
+    }
+
+
+HEAT_PUMP_UNITS = {
+    "heat_pump.compressor": None,
+    "heat_pump.compressor_speed": "%",
+    "heat_pump.defrost": None,
+    "heat_pump.hot_water": None,
+    "heat_pump.alarm": None,
+    "heat_pump.electric_power": "kW",
+    "heat_pump.heat_power": "kW",
+    "heat_pump.backup_power": "kW",
+    "heat_pump.flow_rate": "l/min",
+    "heat_pump.supply_temp": "°C",
+    "heat_pump.return_temp": "°C",
+    "heat_pump.outdoor_temp": "°C",
+    "heat_pump.start_counter": None,
+    "heat_pump.hour_counter": "h",
+    "energy.tank_temp": "°C",
+    "energy.price": "€/kWh",
+    "energy.pv_power": "kW",
+    "energy.feed_in_power": "kW",
+}
+
+
+def heat_pump_signals(columns: list[str]) -> dict[str, object]:
+    return {
+        name: {"column": column, "unit": unit} if unit else column
+        for name, unit in HEAT_PUMP_UNITS.items()
+        if (column := name.partition(".")[2]) in columns
     }
 
 

@@ -54,7 +54,9 @@ class PlantKind:
     sensor_sets: tuple[str, ...]
     usual_start: date
     """A season in which the plant has work to do."""
-    column_units: Mapping[str, str | None]
+    rulesets: tuple[str, ...] = ()
+    """The shipped ones that its plant file brings in."""
+    column_units: Mapping[str, str | None] = field(default_factory=dict)
     every_part: Mapping[str, DesignValue] = field(default_factory=dict)
     """The design values with which nothing optional is left out."""
 

@@ -3,21 +3,28 @@
 from collections.abc import Mapping
 
 from diag.dsl.errors import did_you_mean, error_in
+from diag.simulator.any_heat_pump import HEAT_PUMP
 from diag.simulator.causes import Cause
 from diag.simulator.design import Limits, limits_of
 from diag.simulator.plant_kind import PlantKind
 from diag.simulator.solar import SOLAR
 from diag.simulator.solvis import SOLVIS
 
-PLANTS: Mapping[str, PlantKind] = {"solar": SOLAR, "solvis": SOLVIS}
+PLANTS: Mapping[str, PlantKind] = {"solar": SOLAR, "solvis": SOLVIS, "heat_pump": HEAT_PUMP}
+"""Those whose log can be judged as it is."""
 
 CAUSES: Mapping[str, Mapping[str, Cause]] = {name: kind.causes for name, kind in PLANTS.items()}
 """By kind of plant, then by name."""
 
 
 def find_plant(name: str) -> PlantKind:
+    if name == "pump_start":  # Its rules need a baseline first; see docs/pump-starts.md.
+        from diag.simulator.pump_start import PUMP_START
+
+        return PUMP_START
     if name not in PLANTS:
-        hint = did_you_mean(name, PLANTS) or f"There are {' and '.join(PLANTS)}."
+        kinds = [*PLANTS, "pump_start"]
+        hint = did_you_mean(name, kinds) or f"There are {', '.join(kinds)}."
         raise error_in(None, f"There is no simulated plant `{name}`.", hint)
     return PLANTS[name]
 

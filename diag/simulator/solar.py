@@ -8,6 +8,7 @@ from diag.simulator import names
 from diag.simulator.causes import causes_of
 from diag.simulator.collector_loop import loop_energy, make_loop
 from diag.simulator.compiling import as_record, blank, table
+from diag.simulator.constants import DAY
 from diag.simulator.household import make_demand
 from diag.simulator.logger import LoggerDefects, keep_log
 from diag.simulator.plant_kind import EnergyBalance, PlantKind, Run, as_frame
@@ -32,6 +33,7 @@ def _run(design: SolarDesign, timeline: Timeline, sensors: str) -> Run:
     readings = table(SolarReadings, samples, compact=True)
     states = table(SolarState, samples, compact=True)
     logger_defects = timeline.defects(LoggerDefects)
+    phases = timeline.defects(SolarDefects)
     run_solar(
         plant,
         as_record(design),
@@ -39,13 +41,16 @@ def _run(design: SolarDesign, timeline: Timeline, sensors: str) -> Run:
         make_weather(chance, design.site, minutes),
         make_demand(chance, design.household, minutes),
         make_probes(chance, design.instruments, MOUNTINGS),
-        timeline.defects(SolarDefects),
+        phases,
         timeline.probe_defects(len(MOUNTINGS)),
         logger_defects,
         readings,
         states,
     )
 
+    times = timeline.sample_times()
+    into_outage = (times / DAY + chance.share("meter link")) % 1
+    linked = pl.Series(into_outage >= phases["heat_meter_link_down"][timeline.phase_at(times)])
     shown = (
         as_frame(readings)
         .cast(pl.Float64)
@@ -55,6 +60,7 @@ def _run(design: SolarDesign, timeline: Timeline, sensors: str) -> Run:
             pl.col("irradiance", "pump_speed").round(0),
             pump=(pl.col("pump_speed") > 0).cast(pl.Int8),
         )
+        .with_columns(pl.when(linked).then(pl.col("flow_rate", "supply_temp", "return_temp")))
         .select(names.SOLAR_SENSOR_SETS[sensors])
     )
     return Run(
@@ -63,7 +69,8 @@ def _run(design: SolarDesign, timeline: Timeline, sensors: str) -> Run:
         plant={
             "rulesets": ["solar"],
             "signals": names.solar_signals(sensors),
-            "params": names.solar_params(design.site, design.field, design.settings),
+            "params": names.solar_params(design.site, design.field, design.settings)
+            | {"solar.supports_heating": design.space_heating > 0},
         },
         energy=EnergyBalance.from_joules(
             {"sunlight_absorbed": plant.loop.absorbed, "backup": plant.backup_heat},
@@ -90,5 +97,6 @@ SOLAR = PlantKind(
     causes={cause.name: cause for cause in _CAUSES},
     sensor_sets=tuple(names.SOLAR_SENSOR_SETS),
     usual_start=date(2025, 6, 2),
+    rulesets=("solar", "quality"),
     column_units=names.SOLAR_UNITS,
 )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from diag.simulator.causes import Occasion, cause
+from diag.simulator.causes import Occasion, Season, cause
 
 _col = pl.col
 _PUMPING = Occasion("the pump is asked to run", _col("pump_speed") > 0)
@@ -88,6 +88,7 @@ class SolarDefects:
         "The backup heater also warms the bottom of the tank.",
         "all its heat enters at the bottom",
         when=_BACKUP,
+        season=Season.HEATING,
     )
 
     manual_on: float = cause("controller", "The pump is left switched on by hand.", when=_OVERRULED)
@@ -194,4 +195,23 @@ class SolarDefects:
         full=0.8,
         when=_SUNNY,
         signal="irradiance",
+    )
+    irradiance_sensor_stuck: float = cause(
+        "sensor",
+        "The irradiance sensor's transmitter hangs at one output.",
+        "{:g} W/m²",
+        full=1000,
+        signal="irradiance",
+    )
+    tank_top_cable_damaged: float = cause(
+        "sensor",
+        "The top sensor's cable hangs by a strand, whose resistance reads as heat.",
+        "{:g} K too high",
+        full=120,
+    )
+    heat_meter_link_down: float = cause(
+        "logger",
+        "For part of every day the heat meter sends no flow, supply and return.",
+        "all day",
+        signal="flow_rate",
     )

@@ -22,7 +22,7 @@ from diag.simulator.collector_loop import (
 from diag.simulator.compiling import Table, model, part
 from diag.simulator.constants import DAY, HOUR, MINUTE, PLANT_ROOM, TICK, TICKS_PER_MINUTE, WATER
 from diag.simulator.household import TAP_TEMP, Demand
-from diag.simulator.sensors import Mounting, flicker, meter, sense
+from diag.simulator.sensors import OPEN_READING, Mounting, flicker, meter, sense
 from diag.simulator.solar_causes import SolarDefects
 from diag.simulator.solar_controller import SolarController, control_pump
 from diag.simulator.solar_design import SolarDesign
@@ -154,6 +154,7 @@ def _read_probes(
     collector = sense(probes[_COLLECTOR], faults[_COLLECTOR], collector, outdoor, tick)
     bottom = sense(probes[_BOTTOM], faults[_BOTTOM], bottom, PLANT_ROOM, tick)
     top = sense(probes[_TOP], faults[_TOP], tank[_TOP_SENSOR], PLANT_ROOM, tick)
+    top = min(OPEN_READING, top + defects.tank_top_cable_damaged)
     supply = sense(probes[_SUPPLY], faults[_SUPPLY], loop[CELLAR_SUPPLY], PLANT_ROOM, tick)
     back = sense(probes[_RETURN], faults[_RETURN], loop[CELLAR_RETURN], PLANT_ROOM, tick)
     if defects.tank_sensors_swapped:
@@ -264,7 +265,9 @@ def _keep_readings(
     flow *= (1 + defects.flow_meter_reads_high) * (1 - defects.flow_meter_reads_low)
     row.flow_rate = (flow + defects.flow_meter_offset) * (1 - defects.flow_meter_dead)
     light = weather.irradiance * (1 - defects.irradiance_sensor_soiled)
-    row.irradiance = light * (1 + 0.004 * flicker(plant.key + 2, tick))
+    row.irradiance = defects.irradiance_sensor_stuck or light * (
+        1 + 0.004 * flicker(plant.key + 2, tick)
+    )
     row.pump_speed = 100 * plant.controller.speed
 
 

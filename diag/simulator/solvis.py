@@ -28,6 +28,37 @@ from diag.simulator.weather import make_weather
 
 
 def _run(design: SolvisDesign, timeline: Timeline, _sensors: str) -> Run:
+    state, shown, energy = operate(design, timeline, *prepare(design, timeline))
+    logger_defects = timeline.defects(LoggerDefects)
+    # The card holds the settings as they are when it is taken out.
+    last = timeline.defects(SolvisDefects).view(np.recarray)[-1]
+    raised = messages(state, clock_times(timeline.sample_times(), timeline, logger_defects))
+    schedules = weekly_programmes(timeline.chance, design, last)
+    awake = ~state["restarting"].to_numpy()
+    return Run(
+        log=keep_log(shown, timeline, design.logger, logger_defects, awake),
+        state=state,
+        plant=_plant_file(design),
+        energy=energy,
+        card={
+            names.SCHEDULE_FILE: card.schedule_file(schedules),
+            names.SETTINGS_FILE: card.settings_file(design, last),
+            names.MESSAGE_FILE: card.message_file(raised),
+        },
+    )
+
+
+def prepare(design: SolvisDesign, timeline: Timeline) -> tuple[Table, Table]:
+    """The weather and the timetable, for each minute."""
+    defects = timeline.defects(SolvisDefects), timeline.defects(LoggerDefects)
+    weather = make_weather(timeline.chance, design.site, timeline.minutes())
+    return weather, make_timetable(timeline, design, *defects)
+
+
+def operate(
+    design: SolvisDesign, timeline: Timeline, weather: Table, timetable: Table
+) -> tuple[pl.DataFrame, pl.DataFrame, EnergyBalance]:
+    """The true state, the controller's channels at every sample, and the balance."""
     chance, minutes, times = timeline.chance, timeline.minutes(), timeline.sample_times()
     plant, circuits = blank(SolvisPlant), make_circuits(design.house)
     plant.tank = make_tank(design.tank_volume, bottom_temp=20, top_temp=55)
@@ -37,8 +68,7 @@ def _run(design: SolvisDesign, timeline: Timeline, _sensors: str) -> Run:
     plant.key = chance.key("solvis plant")
     stored_before = _stored(plant, circuits)
 
-    weather = make_weather(chance, design.site, minutes)
-    phases, logger_defects = timeline.defects(SolvisDefects), timeline.defects(LoggerDefects)
+    phases = timeline.defects(SolvisDefects)
     states = table(SolvisState, len(times), compact=True)
     run_solvis(
         plant,
@@ -47,7 +77,7 @@ def _run(design: SolvisDesign, timeline: Timeline, _sensors: str) -> Run:
         timeline.ticks(),
         weather,
         make_demand(chance, design.household, minutes),
-        make_timetable(timeline, design, phases, logger_defects),
+        timetable,
         make_probes(chance, design.instruments, MOUNTINGS),
         phases,
         timeline.probe_defects(len(MOUNTINGS)),
@@ -56,20 +86,7 @@ def _run(design: SolvisDesign, timeline: Timeline, _sensors: str) -> Run:
 
     state = _true_state(design, states)
     shown = channels(design, timeline, states, state, phases, weather)
-    # The card holds the settings as they are when it is taken out.
-    last = phases.view(np.recarray)[-1]
-    raised = messages(state, clock_times(times, timeline, logger_defects))
-    return Run(
-        log=keep_log(shown, timeline, design.logger, logger_defects, ~states["restarting"]),
-        state=state,
-        plant=_plant_file(design),
-        energy=_balance(plant, circuits, stored_before),
-        card={
-            names.SCHEDULE_FILE: card.schedule_file(weekly_programmes(chance, design, last)),
-            names.SETTINGS_FILE: card.settings_file(design, last),
-            names.MESSAGE_FILE: card.message_file(raised),
-        },
-    )
+    return state, shown, _balance(plant, circuits, stored_before)
 
 
 def _true_state(design: SolvisDesign, states: Table) -> pl.DataFrame:
@@ -78,6 +95,7 @@ def _true_state(design: SolvisDesign, states: Table) -> pl.DataFrame:
     pumps = {
         f"circuit_{index + 1}_on": states["demands"][:, index] > NO_DEMAND for index in range(3)
     }
+    pumps["faulty_circuit_on"] = pumps[f"circuit_{design.house.faulty_circuit}_on"]
     columns = temps | demands | pumps
     return as_frame(states).hstack([pl.Series(name, columns[name].copy()) for name in columns])
 
@@ -124,6 +142,7 @@ SOLVIS = PlantKind(
     causes={cause.name: cause for cause in _CAUSES},
     sensor_sets=("full",),
     usual_start=date(2025, 1, 13),
+    rulesets=("solvis", "heat_pump", "solar", "quality"),
     column_units={name: unit for name, (unit, _) in names.CHANNELS.items()},
     every_part={
         "circuits": 3,

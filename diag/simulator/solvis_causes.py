@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from diag.simulator.causes import Occasion, cause
+from diag.simulator.causes import Occasion, Season, cause
 
 _col = pl.col
 _CALLED = Occasion("the buffer calls for heat", _col("heat_called"))
@@ -15,6 +15,7 @@ _HEATING = Occasion(
 _FROSTING = Occasion("frost grows on the evaporator", _col("frosting"))
 _CHARGING = Occasion("the charging pump is driven", _col("charging_speed") > 0)
 _CIRCUIT = Occasion("the pump of circuit 1 is driven", _col("circuit_1_on"))
+_FAULTY_CIRCUIT = Occasion("the pump of that circuit is driven", _col("faulty_circuit_on"))
 _BYPASS = Occasion(
     "circuit 1 runs and the charging pump stands",
     _col("circuit_1_on") & (_col("charging_speed") == 0),
@@ -79,21 +80,27 @@ class SolvisDefects:
         "{:.0%} of what the circuit takes from the buffer",
         full=0.6,
         when=_BYPASS,
+        season=Season.MILD,
     )
     mixer_stuck: float = cause(
-        "physics", "The mixer of circuit 1 stays where it is.", when=_CIRCUIT
+        "physics", "The mixer of the `faulty_circuit` stays where it is.", when=_FAULTY_CIRCUIT
     )
     mixer_stuck_open: float = cause(
-        "physics", "The mixer of circuit 1 is stuck open.", "fully open; 0 is half", when=_CIRCUIT
+        "physics",
+        "The mixer of the `faulty_circuit` is stuck open.",
+        "fully open; 0 is half",
+        when=_FAULTY_CIRCUIT,
     )
     mixer_stuck_closed: float = cause(
         "physics",
-        "The mixer of circuit 1 is stuck closed.",
+        "The mixer of the `faulty_circuit` is stuck closed.",
         "fully closed; 0 is half",
-        when=_CIRCUIT,
+        when=_FAULTY_CIRCUIT,
     )
     circuit_pump_seized: float = cause(
-        "physics", "The pump of circuit 1 is driven but does not turn.", when=_CIRCUIT
+        "physics",
+        "The pump of the `faulty_circuit` is driven but does not turn.",
+        when=_FAULTY_CIRCUIT,
     )
     air_in_hot_water_station: float = cause(
         "physics",
@@ -213,6 +220,23 @@ class SolvisDefects:
     )
     charging_flow_meter_dead: float = cause(
         "sensor", "The heat pump's flow meter reads nothing.", when=_CHARGING
+    )
+    charging_flow_meter_reads_high: float = cause(
+        "sensor",
+        "The pulse value of the heat pump's flow meter is set too high.",
+        "three times the flow and the heat",
+        full=2,
+        when=_CHARGING,
+    )
+    power_meter_reads_low: float = cause(
+        "sensor",
+        "The heat pump's electricity meter has lost a phase or two, or has a wrong factor.",
+        "{:.0%} too little",
+        full=0.7,
+        when=_RUNNING,
+    )
+    heat_pump_sensors_swapped: float = cause(
+        "sensor", "The heat pump's supply and return sensors are swapped.", when=_RUNNING
     )
     solar_flow_meter_dead: float = cause(
         "sensor", "The solar flow meter reads nothing.", when=_SOLAR, needs=WITH_SOLAR

@@ -5,10 +5,10 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
-from diag.runtime.arrays import Numbers
 from diag.simulator.compiling import Table
-from diag.simulator.constants import DAY, HOUR, MINUTE
+from diag.simulator.constants import MINUTE
 from diag.simulator.design import values_of
+from diag.simulator.energy_manager import household_power, pv_power
 from diag.simulator.heat_pump_controller import COMPRESSOR_FAULT, HIGH_PRESSURE, LOW_FLOW
 from diag.simulator.names import CHANNELS
 from diag.simulator.sensors import OPEN_READING
@@ -52,6 +52,8 @@ def channels(
         return state[column] * (1 + 0.03 * noise)
 
     charging_meter = 1 - phases["charging_flow_meter_dead"][phase]
+    charging_meter *= 1 + phases["charging_flow_meter_reads_high"][phase]
+    heat_meter = charging_meter * (1 - 2 * phases["heat_pump_sensors_swapped"][phase])
     logged: dict[str, pl.Series] = {
         "S17": metered("solar_flow") * (60 * (1 - phases["solar_flow_meter_dead"][phase])),
         "S18": metered("tap_flow"),
@@ -63,10 +65,10 @@ def channels(
         "O4": state["charging_speed"],
         "O5": state["hot_water_speed"],
         # The heat meter does not count backwards, so a defrost shows as no heat.
-        "WP Leist": metered("heat_power").clip(0) * charging_meter / 1000,
+        "WP Leist": (metered("heat_power") * heat_meter).clip(0) / 1000,
         "Vdrz": state["compressor_speed"],
         "VSG": metered("charging_flow") * charging_meter,
-        "WP Pel": metered("electric_power") / 1000,
+        "WP Pel": metered("electric_power") * (1 - phases["power_meter_reads_low"][phase]) / 1000,
     }
     for channel, index in fitted_probes(design).items():
         logged[channel] = pl.Series(states["readings"][:, index].copy())
@@ -75,10 +77,10 @@ def channels(
         logged[f"A{index + 3}"] = 100.0 * state[f"circuit_{index + 1}_on"]
     if design.pv_peak:
         minute = ((times - timeline.minutes()[0]) // MINUTE).astype(np.int64)
-        pv = pl.Series(_pv_power(design.pv_peak, weather)[minute])
+        pv = pl.Series(pv_power(design.pv_peak, weather)[minute])
         heating = (state["electric_power"] + state["rod_power"]) / 1000
         logged["PV-Pakt"] = pv
-        logged["PV_Prest"] = (pv - heating - _household_power(timeline, times)).clip(0)
+        logged["PV_Prest"] = (pv - heating - household_power(timeline, times)).clip(0)
 
     def column(name: str, unit: str, places: int) -> pl.Series:
         if name not in logged:
@@ -98,16 +100,3 @@ def messages(state: pl.DataFrame, stamps: Seconds) -> list[tuple[datetime, str]]
         .then(raised)
     )
     return state.select(as_datetimes(stamps), text).drop_nulls().rows()
-
-
-def _pv_power(peak: float, weather: Table) -> Numbers:
-    """kW: 10 % system losses, and 0.4 % for each K that the cells are above 25 °C."""
-    cells = weather["outdoor_temp"] + 0.03 * weather["irradiance"]
-    return np.asarray(0.9 * peak * weather["transmitted"] / 1000 * (1 - 0.004 * (cells - 25)))
-
-
-def _household_power(timeline: Timeline, times: Seconds) -> Numbers:
-    """kW: a base load and appliances by day, about 3,500 kWh a year."""
-    awake = (times % DAY > 6 * HOUR) & (times % DAY < 23 * HOUR)
-    bustle = timeline.chance.wander("appliances", times.astype(np.float64), 20 * MINUTE)
-    return np.asarray(0.17 + 0.22 * awake * np.exp(0.9 * bustle))

@@ -22,6 +22,8 @@ HOT_WATER_SENSOR = 13
 class House:
     heat_loss: float = between(60, 500, "W/K")
     circuits: int = between(1, 3, whole=True)
+    faulty_circuit: int = between(1, 3, whole=True)
+    """The one on which the causes of a mixer or a circuit pump act."""
     floor_heating: bool = yes_or_no()
     """Whether circuit 1 is a floor. The others are radiators."""
     floor_slope: float = between(0.3, 1.0)
@@ -109,6 +111,7 @@ def _plan_house(plan: Planner) -> House:
         # From a new house to an old one that was insulated.
         heat_loss=plan.number("heat_loss", 140, 320, to=10),
         circuits=circuits,
+        faulty_circuit=plan.choice("faulty_circuit", (1,)),
         floor_heating=plan.flag("floor_heating", 0.6 if circuits == 1 else 0.9),
         # 33 to 39 °C and 43 to 52 °C at −12 °C outdoors.
         floor_slope=plan.number("floor_slope", 0.45, 0.65, to=0.05),

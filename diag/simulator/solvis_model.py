@@ -146,6 +146,9 @@ def _read_probes(
         # An outdoor probe that comes loose ends up against the warm wall.
         air = weather.outdoor_temp if index == at.COLLECTOR else PLANT_ROOM
         plant.readings[index] = sense(probes[index], faults[index], temps[index], air, tick)
+    if defects.heat_pump_sensors_swapped:
+        seen, supply, back = plant.readings, at.HEAT_PUMP_SUPPLY, at.HEAT_PUMP_RETURN
+        seen[supply], seen[back] = seen[back], seen[supply]
 
 
 @part
@@ -165,7 +168,8 @@ def _control(
     highest = NO_DEMAND
     for index in range(len(circuits)):
         circuit, supply = circuits[index], seen[at.FIRST_CIRCUIT + index]
-        control_circuit(circuit, design.house, defects, index == 0, daytime, plant.outdoor, supply)
+        faulty = index + 1 == design.house.faulty_circuit
+        control_circuit(circuit, design.house, defects, faulty, daytime, plant.outdoor, supply)
         highest = max(highest, circuit.demand)
     setpoint = design.hot_water.hot_water_setpoint + defects.hot_water_setpoint_too_high
     call_for_heat(control, defects, timetable, seen, highest, setpoint)
@@ -190,7 +194,7 @@ def _move_heat(
 ) -> None:
     tank, pump, control, unit = plant.tank, plant.heat_pump, plant.control, design.heat_pump
     for index in range(len(circuits)):
-        seized = index == 0 and defects.circuit_pump_seized > 0
+        seized = index + 1 == design.house.faulty_circuit and defects.circuit_pump_seized > 0
         heat_rooms(circuits[index], design.house, tank, weather, seized)
 
     compress(pump, unit, defects, weather, control.speed, control.stage == DEFROSTING)

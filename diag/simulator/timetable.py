@@ -32,6 +32,7 @@ class Timetable:
     hot_water: bool
     silent: bool
     restarting: bool
+    least_setpoint: float  # °C to which an energy manager raises that of hot water
 
 
 def weekly_programmes(chance: Chance, design: SolvisDesign, defects: SolvisDefects) -> Programmes:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from diag.compiler.find_rules import shipped_rulesets
 from diag.compiler.pipeline import compile_rules
 from diag.compiler.program import Detection, Program, Verdict
 from diag.compiler.program_cache import program_to_run
@@ -70,15 +69,16 @@ def survey(
     own = [rule for rule in _verdicts(program) if rule.span.source.name in program.requested]
     _check_causes(own)
     _check_options(conditions, only_plant)
-    days = {name: _fully_fitted(name, conditions) for name in PLANTS}
-    native = {r for day in days.values() for r in program_to_run(day.plant["rulesets"]).rulesets}
-    native &= set(shipped_rulesets())
+    native = {ruleset for kind in PLANTS.values() for ruleset in kind.rulesets}
     bench = Bench(tuple(r for r in rules if r not in native), parse_signals(signals, program))
 
     plants, lacking = [], dict[str, tuple[str, ...]]()
     # Not the program that was asked for: rules for each signal are repeated for the plant's too.
     taken: set[tuple[str, str]] = set()
-    for name, day in days.items():
+    for name, kind in PLANTS.items():
+        if not bench.rules and set(rules).isdisjoint(kind.rulesets):
+            continue
+        day = _fully_fitted(name, conditions)
         seen = judge_simulation(day, bench)
         loaded = _verdicts(program_to_run([*day.plant["rulesets"], *bench.rules]))
         asked = [rule for rule in loaded if rule.span.source.name in program.requested]
@@ -98,10 +98,13 @@ def survey(
     if untried and not (conditions.sensors or conditions.design):
         raise InputError(*untried)
     if not plants:
+        if unlearnt := _needing_baseline(own):
+            raise InputError(*unlearnt)
         missing = sorted({name for names in lacking.values() for name in names})
         where = f"the simulated {only_plant} plant" if only_plant else "a simulated plant"
         raise error_in(None, f"None of these faults can be judged on {where}.", _hint(missing))
     unclaimed = [_written(r) for r in own if r.stage == "fault" and not r.detects]
+    untried += _needing_baseline(own)
     warnings = [*program.own_warnings, *(replace(each, level="warning") for each in untried)]
     return Survey(
         tuple(plants), tuple(dict.fromkeys(unclaimed)), tuple(w.render() for w in warnings)
@@ -124,8 +127,9 @@ def _place(detection: Detection) -> str:
 
 def _check_causes(rules: Iterable[Verdict]) -> None:
     known = {name for causes in CAUSES.values() for name in causes}
+    known |= set(find_plant("pump_start").causes)
     unknown = {_place(d): d for rule in rules for d in rule.detects if d.cause not in known}
-    listed = "`diag simulate solar --list-causes` names them; for a heat pump write `solvis`."
+    listed = "`diag simulate solar --list-causes` names them; so do `solvis` and `heat_pump`."
     errors = [
         Diagnostic(
             f"The simulator has no cause `{each.cause}`.",
@@ -139,7 +143,10 @@ def _check_causes(rules: Iterable[Verdict]) -> None:
 
 
 def _check_options(conditions: Conditions, only_plant: str | None) -> None:
-    kinds = [only_plant] if only_plant is not None and find_plant(only_plant) else list(PLANTS)
+    kinds = [name for name in PLANTS if only_plant in (None, name)]
+    if not kinds:
+        message = f"Rules cannot be tried on a plant `{only_plant}`."
+        raise error_in(None, message, f"Choose among {', '.join(PLANTS)}.")
     known = {name for kind in kinds for name in design_limits(kind)}
     for name in conditions.design.keys() - known:
         hint = did_you_mean(name, known) or "`diag simulate --list-design` names them."
@@ -195,14 +202,22 @@ def _untried(
     errors = {}
     for rule in rules:
         for each in rule.detects:
-            if _place(each) not in tried:
-                where = " or ".join(name for name in CAUSES if each.cause in CAUSES[name])
+            where = " or ".join(name for name in CAUSES if each.cause in CAUSES[name])
+            if where and _place(each) not in tried:
                 message = (
                     f"`{_written(rule)}` is skipped on the {where} plant, which has this cause."
                 )
                 hint = _hint(lacking.get(rule.name, ()))
                 errors.setdefault(_place(each), Diagnostic(message, each.span, hint))
     return list(errors.values())
+
+
+def _needing_baseline(rules: Iterable[Verdict]) -> list[Diagnostic]:
+    """The causes of the plant `pump_start`, whose rules run only after `diag learn`."""
+    tried = {name for causes in CAUSES.values() for name in causes}
+    causes = dict.fromkeys(d.cause for rule in rules for d in rule.detects if d.cause not in tried)
+    message = f"Not tried, since their rules need a learnt baseline: {', '.join(causes)}."
+    return [Diagnostic(message)] if causes else []
 
 
 def _hint(missing: Sequence[str]) -> str | None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 from diag.simulator import Injection, Scenario, design_limits, find_cause
+from diag.simulator.causes import Season
 from diag.simulator.chance import Chance
 from diag.simulator.design import DesignValue
 
@@ -17,9 +18,19 @@ _TABLE_SEEDS = 1_000_000
 TRIAL_DAYS = 21
 ONSET_HOURS = range(3 * 24, 7 * 24)
 NEW_YEAR = date(2025, 1, 1)
-WHOLE_YEAR = (NEW_YEAR, 365)
-_SUNNY_SEASON = (date(2025, 4, 1), 153)  # to 31 August
-_HEATING_SEASON = (date(2025, 10, 15), 152)  # to 15 March
+
+
+def _days(first: date, last: date) -> list[date]:
+    return [first + timedelta(days=n) for n in range((last - first).days + 1)]
+
+
+_FIRST_DAYS = {
+    None: _days(NEW_YEAR, date(2025, 12, 31)),
+    Season.SUNNY: _days(date(2025, 4, 1), date(2025, 8, 31)),
+    Season.HEATING: _days(date(2025, 10, 15), date(2026, 3, 15)),
+    Season.MILD: _days(date(2025, 4, 15), date(2025, 5, 15))
+    + _days(date(2025, 9, 1), date(2025, 9, 30)),
+}
 
 
 @dataclass(frozen=True)
@@ -33,12 +44,12 @@ class Conditions:
     sensors: str | None = None
     design: Mapping[str, DesignValue] = field(default_factory=dict)
 
-    def season(self, plant: str, cause: str) -> tuple[date, int]:
-        """The first day on which a trial's log may begin, and how many such days there are."""
-        if self.all_year:
-            return WHOLE_YEAR
-        is_solar = plant == "solar" or find_cause(plant, cause).needs.get("solar")
-        return _SUNNY_SEASON if is_solar else _HEATING_SEASON
+    def season(self, plant: str, cause: str) -> list[date]:
+        """The days on which a trial's log may begin."""
+        declared = find_cause(plant, cause)
+        is_solar = plant == "solar" or declared.needs.get("solar")
+        usual = Season.SUNNY if is_solar else Season.HEATING
+        return _FIRST_DAYS[None if self.all_year else declared.season or usual]
 
     def faulty(
         self, plant: str, cause: str, size: float, seed: int, day: int, onset_hour: int
@@ -46,7 +57,7 @@ class Conditions:
         return Scenario(
             plant,
             seed,
-            start=self.season(plant, cause)[0] + timedelta(days=day),
+            start=self.season(plant, cause)[day],
             days=TRIAL_DAYS,
             step=self.step,
             sensors=self.sensors or "full",
@@ -65,7 +76,7 @@ class Conditions:
     def draw_faulty(self, plant: str, cause: str, size: float, label: str) -> Scenario:
         """The same `label` gives the same plant, season and onset."""
         topic = f"{plant} {cause} {label}"
-        day = self.draw(f"{topic} day", self.season(plant, cause)[1])
+        day = self.draw(f"{topic} day", len(self.season(plant, cause)))
         onset = ONSET_HOURS[self.draw(f"{topic} onset", len(ONSET_HOURS))]
         return self.faulty(plant, cause, size, self._draw_seed(topic), day, onset)
 
@@ -73,7 +84,7 @@ class Conditions:
         """Consecutive seeds, so that no plant counts twice."""
         first = self._draw_seed(f"{plant} sound")
         seed = (first + index) % TUNING_SEEDS if self.tuning else first + index
-        return self.sound(plant, seed, *WHOLE_YEAR)
+        return self.sound(plant, seed, NEW_YEAR, 365)
 
     def draw(self, topic: str, count: int) -> int:
         return Chance(self.seed).key(topic) % count

@@ -68,7 +68,7 @@ def _search_miss(plant: Trialled, claim: Claim, conditions: Conditions, trials: 
         partial(conditions.faulty, plant.name, claim.cause),
         st.sampled_from(sizes),
         _SEEDS,
-        st.integers(0, conditions.season(plant.name, claim.cause)[1] - 1),
+        st.integers(0, len(conditions.season(plant.name, claim.cause)) - 1),
         st.sampled_from(sorted(ONSET_HOURS, key=lambda hour: hour % 24)),
     )
     hunt = _Hunt(plant, trials, lambda outcome: not plant.keeps(claim, outcome))

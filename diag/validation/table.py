@@ -120,7 +120,7 @@ def measure(
 ) -> Table:
     """`years` are for each kind of plant. Without `causes`, every one is tried."""
     tasks: dict[tuple[str, str, str, int], Callable[[], Outcome | None]] = {}
-    rows = [(p, c) for p in plants for c in _causes_to_try(p, causes)]
+    rows = [(p, c) for p in plants for c in _causes_to_try(p, plants, causes)]
     for plant in plants:
         for n in range(years):
             year = conditions.draw_sound_year(plant.name, n)
@@ -158,11 +158,15 @@ def draw_trial(
     return None
 
 
-def _causes_to_try(plant: Trialled, wanted: Sequence[str]) -> list[str]:
+def _causes_to_try(plant: Trialled, plants: Sequence[Trialled], wanted: Sequence[str]) -> list[str]:
     """A plant on which the rules claim nothing only shows their false alarms."""
-    if wanted:
-        return [cause for cause in CAUSES[plant.name] if cause in wanted]
-    return list(CAUSES[plant.name]) if plant.claims else []
+    earlier = [CAUSES[each.name] for each in plants[: plants.index(plant)] if each.claims or wanted]
+    return [
+        name
+        for name, cause in CAUSES[plant.name].items()
+        if (name in wanted if wanted else plant.claims)
+        and (_claims(plant, name) or not any(cause is causes.get(name) for causes in earlier))
+    ]
 
 
 def _claims(plant: Trialled, cause: str) -> tuple[Claim, ...]:

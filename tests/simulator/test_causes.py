@@ -15,12 +15,16 @@ SOLAR = {"plant": "solar", "seed": 8, "start": date(2025, 5, 26), "days": 8}
 FITTED = {"solar": True, "circulation": True, "circulation_mode": "both", "silent_mode": True}
 WINTER = {"plant": "solvis", "seed": 0, "days": 4, "design": FITTED}
 SPRING = {**WINTER, "start": date(2025, 5, 5), "days": 8}
+MANAGED = {"plant": "heat_pump", "start": date(2025, 7, 7), "days": 5}
 SCENES = {
     "solar": SOLAR,
     "dull": {**SOLAR, "start": date(2025, 1, 13), "days": 3},
     "bright": {**SOLAR, "design": {"cloudiness": -1}},
     "winter": WINTER,
     "spring": SPRING,
+    "pv": {**MANAGED, "design": {"pv_peak": 8, "solar": False}},
+    "tariff": {**MANAGED, "design": {"pv_peak": 0, "solar": False}},
+    "office": {"plant": "heat_pump", "days": 4, "design": {"empty_at_night": True}},
 }
 
 
@@ -46,6 +50,7 @@ ROD_HOURS = (col("A12") > 0).sum() / 60
 DRY_CHARGING = ((col("O4") > 0) & (col("VSG") == 0)).sum()
 DRY_SOLAR = ((col("O3") > 0) & (col("S17") == 0)).sum()
 DEFROSTS = starts(COMPRESSOR & ~HEATING & (col("O4") == 100))
+POWER, MORNING = col("electric_power"), col("time").dt.hour() < 7
 IDLE = col("O4").rolling_max(180) == 0
 
 
@@ -94,6 +99,17 @@ EFFECTS = [
     ("solar", "tank_bottom_sensor_shorted", BOTTOM.max(), -80),
     ("solar", "return_sensor_intermittent", starts(RETURN == 250), +300),
     ("solar", "clock_wrong", col("irradiance").filter(SMALL_HOURS).mean(), +300),
+    ("solar", "logger_too_slow", col("time").diff().median().dt.total_minutes(), +28),
+    ("solar", "irradiance_sensor_stuck", col("irradiance").min(), +900),
+    ("solar", "tank_top_cable_damaged", TOP.min(), +100),
+    ("solar", "heat_meter_link_down", FLOW.null_count() + SUPPLY.null_count(), +20000),
+    ("pv", "pv_surplus_ignored", col("tank_temp").mean(), -0.5),
+    ("pv", "hot_water_window_at_night", POWER.filter(MORNING).sum() / POWER.sum(), +0.25),
+    ("tariff", "overcharging_in_cheap_hours", (POWER * col("price")).sum() / POWER.sum(), -0.01),
+    ("office", "setback_off", POWER.filter(SMALL_HOURS).mean(), +0.3),
+    ("winter", "charging_flow_meter_reads_high", COP, +5),
+    ("winter", "power_meter_reads_low", COP, +5),
+    ("winter", "heat_pump_sensors_swapped", (col("WPVL") - col("WPRL")).mean(), -5),
     ("winter", "refrigerant_low", COP, -1.2),
     ("winter", "compressor_worn", COP, -1.5),
     ("winter", "compressor_failed", ROD_HOURS, +20),
@@ -211,3 +227,11 @@ def test_a_cause_on_a_part_that_is_not_fitted_never_acts():
     pipeless = Scenario("solvis", days=2, design={"circulation": False}, causes=(leak,))
     for scenario in (meterless, pipeless):
         assert simulate(scenario).truth.causes[0].first_acted is None
+
+
+def test_a_mixer_sticks_in_the_circuit_that_is_chosen():
+    design = {"circuits": 3, "faulty_circuit": 2}
+    shut = Injection("mixer_stuck_closed")
+    log = simulate(Scenario("solvis", days=2, design=design, causes=(shut,))).log
+    pairs = (("S12", "AnfHK1"), ("S13", "AnfHK2"), ("S16", "AnfHK3"))
+    assert [(log[demand] - log[supply]).mean() > 5 for supply, demand in pairs] == [0, 1, 0]

@@ -143,7 +143,7 @@ def test_bad_input(line, message):
     assert names_in(".") == []
 
 
-@pytest.mark.parametrize("plant", CAUSES)
+@pytest.mark.parametrize("plant", ["solar", "solvis"])
 def test_the_manuals_command_makes_the_example(plant):
     lines = MANUAL.replace("\\\n", " ").splitlines()
     (line,) = (line for line in lines if line.endswith(f"--out examples/{plant}"))

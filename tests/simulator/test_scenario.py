@@ -71,7 +71,7 @@ def test_the_plant_file_is_toml_with_known_units(plant):
     assert tomllib.loads(simulation.plant_toml) == simulation.plant
     for params in simulation.plant["params"].values():
         for value in params.values():
-            if " " in value:
+            if " " in str(value):
                 assert parse_unit(value.split(" ", 1)[1]).symbol
 
 
