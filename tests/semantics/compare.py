@@ -52,7 +52,7 @@ def inputs(log):
         signals[f"t.{name}"] = SignalData(values)
     times = np.array(log.times)
     clock = Clock.of_zone(ZoneInfo(log.zone), log.times[0], log.times[-1])
-    return Inputs(Axis.of_samples(times, log.max_gap), clock, signals)
+    return Inputs(Axis.of_samples(times, log.max_gap).ending_on_last_day(clock), clock, signals)
 
 
 def engine_series(rules, lets, log):

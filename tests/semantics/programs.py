@@ -58,6 +58,7 @@ class Writer:
     def __init__(self, draw, step, periods=(), spans=(1, 2, 3, 5, 10, 0)):
         """`step` is in seconds, and `spans` in steps. `periods` may hold `run`."""
         self.draw, self.step, self.periods, self.spans = draw, step, periods, spans
+        self.fixed_truths = True
         self._numbers, self._conditions, self._made = count(), [], {}
 
     def pick(self, *options):
@@ -107,7 +108,7 @@ class Writer:
     def _other(self, kind, grain, depth):
         """A later operand."""
         way = self.pick("own", "own", "own", "own", "fixed", "calendar", "throughout")
-        if way == "fixed":
+        if way == "fixed" and (kind != TRUTH or self.fixed_truths):
             return self.literal(kind)
         if way == "calendar" and kind == TRUTH and grain in _ORDER[:4]:
             field = self.pick(*list(_CLOCKS)[max(0, _ORDER.index(grain) - 1) :])
@@ -172,7 +173,7 @@ class Writer:
 
     def _choice(self, kind, grain, depth):
         first, second = self.make(kind, grain, depth), self._other(kind, grain, depth)
-        op = self.pick("otherwise", "if", "if", "available")
+        op = self.pick("otherwise", "if", "if", "available" if self.fixed_truths else "if")
         if op == "otherwise":
             return Expr(op, kind, (first, second))
         test = Expr(op, TRUTH, (first,)) if op == "available" else self._other(TRUTH, grain, depth)
@@ -217,11 +218,11 @@ class Writer:
         allowing = self.pick(None, None, 0, 20, 50, 100)
         return Expr("summary", kind, parts, Summary(name, grain, None, self.span(grain), allowing))
 
-    def summary(self, kind, grain, depth):
+    def summary(self, kind, grain, depth, of_periods=False):
         shorter = [p for p in self.periods if grain in _ORDER and grain in self._after(p)]
         if grain is None:
             shorter = [p for p in self.periods if p in ("run", "hour", "day")]
-        source = self.grain("sample", *shorter) if depth else "sample"
+        source = self.grain(*["sample"] * (not of_periods), *shorter) if depth else "sample"
         barred = ["sum", "count"] if source == "sample" else ["increase", "coverage", "downtime"]
         name, parts = self._summed(kind, source, depth, barred)
         allowing = self.pick(None, None, 0, 25, 60, 100, 100) if grain else None
@@ -261,7 +262,7 @@ class Writer:
 
     def faults(self, number):
         """Each may be explained away by earlier ones."""
-        faults = []
+        faults, self.fixed_truths = [], False
         for n in range(number):
             grain = self.grain("sample", "sample", *self.periods)
             whens = [self.symptom(grain, self.pick(0, 1, 2)) for _ in range(self.pick(1, 1, 2))]

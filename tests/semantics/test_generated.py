@@ -42,6 +42,17 @@ def values_per_period(data):
     check_values(expressions(writer, ["sample", *PERIODS, "year"]), log)
 
 
+def summaries_of_periods(data):
+    writer = writer_for(data, (1200, 300, 2 * 3600), ("run", "hour", "day"))
+    log = data.draw(logs(writer.step, st.sampled_from((40, 150))))
+    grains = [writer.pick("hour", "day", "month", "log") for _ in range(3)]
+    kinds = [writer.pick("", "h", "kWh", "°C") for _ in grains]
+    drawn = [
+        (writer.summary(k, g, 1, of_periods=True), g) for k, g in zip(kinds, grains, strict=True)
+    ]
+    check_values(drawn, log)
+
+
 def logs_of_several_blocks(data):
     writer = writer_for(data, (60, 2, 3600), PERIODS, spans=(1, 10, 63, 64, 130, 520))
     log = data.draw(logs(writer.step, SEVERAL_BLOCKS))
@@ -73,6 +84,7 @@ CHECKS = {
     fixed_values: 0.5,
     values_per_sample: 2,
     values_per_period: 1.5,
+    summaries_of_periods: 0.7,
     logs_of_several_blocks: 0.3,
     plants_that_lack_signals: 0.7,
     metrics: 0.7,

@@ -48,5 +48,5 @@ def one_sample_wider(real):
 def test_a_slip_is_found(monkeypatch, owner, name, slip, check):
     monkeypatch.setattr(owner, name, slip(getattr(owner, name)))
     search = settings(max_examples=2000, phases=[Phase.generate], report_multiple_bugs=False)
-    with pytest.raises(AssertionError, match=r"should be|other times|episodes of"):
+    with pytest.raises(AssertionError, match=r"should be|other times|episodes of|judged share"):
         search(given(st.data())(check))()

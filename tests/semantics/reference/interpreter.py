@@ -173,15 +173,17 @@ class Interpreter:
 
     def _of_period(self, how, grain, x, gate, period):
         stands, members = self.axis(how.source).stands, []
+        of_samples = how.source == "sample" and how.name != "increase"
+        split = of_samples or how.name in ("integral", "duration")
         for i in self.touching(how.source, period):
             starts_here = stands[i][0] >= period[0] or grain == "log"
-            if how.source == "sample" and how.name != "increase":
-                length = overlap(stands[i], period)
-                members.append(Member(x[i], gate[i], length, length, starts_here))
+            length = overlap(stands[i], period)
+            if split:
+                members.append(Member(x[i], gate[i], length, starts_here))
             elif starts_here:
-                members.append(Member(x[i], gate[i], stands[i][1] - stands[i][0], 1, True))
+                members.append(Member(x[i], gate[i], 1, starts_here))
         if how.name == "downtime":
-            up = sum(each.length for each in members if each.value and each.gate > 0)
+            up = sum(each.weight for each in members if each.value and each.gate > 0)
             return (overlap(period, self.axis("log").stands[0]) - up) / HOUR
         if isinstance(how.source, Expr) and not members and how.name in SUMS:
             return 0

@@ -15,8 +15,8 @@ class Member:
     value: float | None
     """A truth is 1, 0 or None."""
     gate: float
-    length: int
     weight: int
+    """Its time in the period, or 1 where each counts once."""
     starts_here: bool
 
 
@@ -24,12 +24,12 @@ def summarise(name, members, period_length):
     counted = [each for each in members if each.gate > 0 and each.value is not None]
     values, weight = [each.value for each in counted], sum(each.weight for each in counted)
     if name == "coverage":
-        return sum(each.length for each in counted) / period_length
+        return weight / period_length
     if name in SUMS:
         if not any(each.gate and each.value is not None for each in members):
             return None
         if name in ("integral", "duration"):
-            return sum(each.value * each.length for each in counted) / HOUR
+            return sum(each.value * each.weight for each in counted) / HOUR
         return sum(each.value for each in counted if each.starts_here)
     if not counted:
         return None

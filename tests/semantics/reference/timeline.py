@@ -51,7 +51,7 @@ class Log:
             self.times, [*self.times[1:], None], self.steps, strict=True
         ):
             if following is None:
-                stands.append((time, time + step))
+                stands.append((time, min(time + step, self._next_edge("day", _quarter(time), 1))))
             elif following - time <= max(self.max_gap or 5 * step, step):
                 stands.append((time, following))
             else:
@@ -63,7 +63,7 @@ class Log:
         begin, end = self.samples[0][0], self.samples[-1][1]
         if name == "log":
             return [(begin, end)]
-        edges = [self._next_edge(name, begin - begin % _QUARTER + _QUARTER, -1)]
+        edges = [self._next_edge(name, _quarter(begin) + _QUARTER, -1)]
         while edges[-1] < end:
             edges.append(self._next_edge(name, edges[-1], 1))
         return list(pairwise(edges))
@@ -87,6 +87,10 @@ class Log:
 
 # Every time zone is a whole number of quarter hours from UTC.
 _QUARTER = 15 * MINUTE
+
+
+def _quarter(instant):
+    return instant - instant % _QUARTER
 
 
 def overlap(first, second):

@@ -22,7 +22,8 @@ def verdict(interpreter, fault):
     when = prune(Expr("methods", TRUTH, fault.whens), interpreter.log.signals)
     if when is None:
         return Verdict("skipped")
-    axis, before = interpreter.axis(fault.grain), interpreter.values(when, fault.grain)
+    grain = prune(fault.grain, interpreter.log.signals)
+    axis, before = interpreter.axis(grain), interpreter.values(when, grain)
     after, explained_by = list(before), set()
     for other, widened in fault.unless:
         for start, end, _ in verdict(interpreter, other).episodes:
@@ -38,12 +39,12 @@ def verdict(interpreter, fault):
     whole = interpreter.axis("log").stands[0]
     judged = sum(
         overlap(stands, whole)
-        for stands, p, ok in zip(
-            axis.stands, before, _tried(interpreter, when, fault.grain), strict=True
+        for stands, p, tried in zip(
+            axis.stands, after, _tried(interpreter, when, grain), strict=True
         )
-        if p > 0 or (p < 0 and ok)
+        if p > 0 or (p < 0 and tried)
     )
-    status = "detected" if episodes else "clear" if judged else "unknown"
+    status = "detected" if episodes else "clear" if judged or explained_by else "unknown"
     if status == "unknown" and LACKING in when.walk():
         status = "skipped"
     return Verdict(status, episodes, frozenset(explained_by), judged / (whole[1] - whole[0]))
