@@ -18,7 +18,7 @@ SEASONS = {
     "Jun–Aug": (6, 7, 8),
     "Sep–Nov": (9, 10, 11),
 }
-_WIDENING = 0.01
+_WIDENING = 0.001
 """Of each variance. It keeps a chance agreement of two values from counting as a law."""
 
 

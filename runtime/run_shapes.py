@@ -38,12 +38,8 @@ def after(samples: Axis, event: Truths, span: int) -> Truths:
     return np.where((event == 0) & (inside < 0), np.int8(0), inside.clip(-FULLY, FULLY))
 
 
-def is_fine_enough(step: Numbers | float, longest: float) -> np.typing.NDArray[np.bool_]:
-    return np.less_equal(step, longest * _JITTER * (1 + 1e-9))
-
-
 def sampled_every(samples: Axis, x: Numbers, longest: float) -> Numbers:
-    return np.where(is_fine_enough(samples.lengths / SECOND, longest), x, np.nan)
+    return np.where(samples.lengths <= round(longest * _JITTER * SECOND), x, np.nan)
 
 
 def finest_step(samples: Axis) -> float:
@@ -75,32 +71,22 @@ class Curves:
         self._elapsed = (samples.start[rows] - samples.start[first][self._run]) / SECOND
 
     def time_to_steepest_rise(self, span: float) -> Numbers:
-        rise, run = self._rises(span), self._run
-        steepest = self._each(np.maximum, rise)
-        place = np.arange(len(rise))
-        at_top = rise >= (steepest - _NO_CHANGE * self._size)[run]
-        top = self._each(np.minimum, np.where(at_top, place, len(place)))
-        excess = rise - _STEEPEST_FROM * steepest[run]
-        stretch = np.cumsum(excess <= 0)
-        weight = np.where(stretch == stretch[top][run], np.maximum(excess, 0), 0)
-        weight *= np.diff(self._edges)
+        """The centre of the upper half of the peak, which is finer than the samples are."""
+        rise, steepest, top = self._rises(span)
+        excess = np.nan_to_num(rise - _STEEPEST_FROM * steepest[self._run]).clip(0)
+        stretch = np.cumsum(excess == 0)
+        weight = np.where(stretch == stretch[top][self._run], excess, 0) * np.diff(self._edges)
         centre = self._each(np.add, weight * self._elapsed) / self._each(np.add, weight)
-        return self._for_all_runs(np.where(steepest > _NO_CHANGE * self._size, centre, np.nan))
+        return self._for_all_runs(centre)
 
     def time_to_settle(self, span: float) -> Numbers:
-        rise, run = self._rises(span), self._run
-        steepest = self._each(np.maximum, rise)
-        at_top = rise >= (steepest - _NO_CHANGE * self._size)[run]
-        top = self._each(np.minimum, np.where(at_top, self._elapsed, np.inf))
-        fell = (self._elapsed > top[run]) & (rise < -_NO_CHANGE * self._size[run])
-        moving = np.abs(rise) > _SETTLED_BELOW * steepest[run]
-        peak = self._each(np.minimum, np.where(fell, self._elapsed, np.inf))
-        del peak
-        last = self._each(np.maximum, np.where(moving, self._elapsed, 0))
-        return self._for_all_runs(np.where(steepest > _NO_CHANGE * self._size, last, np.nan))
+        rise, steepest, top = self._rises(span)
+        level = rise < (_SETTLED_BELOW * steepest - _NO_CHANGE * self._size)[self._run]
+        level &= np.arange(len(rise)) > top[self._run]
+        return self._for_all_runs(self._each(np.fmin, np.where(level, self._elapsed, np.nan)))
 
     def normalised(self) -> Numbers:
-        """A row for each run: its means in equal parts, less the first, as shares of their range."""
+        """A row for each run: its means in equal parts, less the first, over their range."""
         parts = np.linspace(0, 1, CURVE_POINTS + 1)
         edges = self._edges[self._first, None] + self._seconds[:, None] * parts
         means = np.diff(self._area_until(edges)) / (self._seconds[:, None] / CURVE_POINTS)
@@ -114,13 +100,20 @@ class Curves:
         slope = np.diff(self.normalised())
         return np.abs(np.fft.rfft(slope, 2 * CURVE_POINTS)[:, :HARMONICS])
 
-    def _rises(self, span: float) -> Numbers:
-        """At each sample, the mean over the span after it less that over the span before it."""
+    def _rises(self, span: float) -> tuple[Numbers, Numbers, Times]:
+        """At each sample, the mean over the span after it less that over the span before it.
+
+        Then for each run the greatest of these, if it is a rise, and where that first is.
+        """
         now, begin = self._edges[:-1], self._edges[self._first][self._run]
         before = self._area_until(np.maximum(now - span, begin))
         rise = (self._area_until(now + span) - 2 * self._area[:-1] + before) / span
-        fits = self._elapsed + span <= self._seconds[self._run] + 1e-9
-        return np.where(fits & (span > 0), rise, 0.0)
+        rise[self._elapsed + span > self._seconds[self._run] + 1e-9] = np.nan
+        steepest = self._each(np.fmax, rise)
+        steepest[(self._size == 0) | (steepest <= _NO_CHANGE * self._size)] = np.nan
+        at_top = rise >= (steepest - _NO_CHANGE * self._size)[self._run]
+        top = self._each(np.minimum, np.where(at_top, np.arange(len(rise)), len(rise) - 1))
+        return rise, steepest, top.astype(np.int64)
 
     def _area_until(self, times: Numbers) -> Numbers:
         return np.interp(times, self._edges, self._area)
