@@ -89,13 +89,22 @@ def diagnose(
 
 
 def _without_own_files(problems: Iterable[Problem], plant: Plant) -> Iterator[Problem]:
-    """A plant file, a baseline and a simulation's truth belong beside the logs."""
+    """A plant file, a baseline, a report and a simulation's truth belong beside the logs."""
+    own = ("plant.toml", "truth.json", plant.baseline and plant.baseline.name)
     for problem in problems:
         name = Path(problem.file or "").name if problem.message.startswith("Not read as") else ""
         if name == "plant.toml" and plant == Plant():
             yield replace(problem, message="This plant file is not used; name it with `--plant`.")
-        elif name not in ("plant.toml", "truth.json", plant.baseline and plant.baseline.name):
+        elif name not in own and not (name.endswith(".html") and _is_report(Path(problem.file))):
             yield problem
+
+
+def _is_report(path: Path) -> bool:
+    try:
+        with path.open("rb") as page:
+            return b'<meta name="generator" content="diag' in page.read(1000)
+    except OSError:
+        return False
 
 
 def _signals_behind(definitions: Iterable[Definition], program: Program) -> Iterator[str]:

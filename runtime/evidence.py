@@ -33,6 +33,17 @@ def series_behind(
     return found
 
 
+def _as_judged(made: Node, when: Node) -> Node:
+    """A rule about impossible readings must show those, and not the plausible ones."""
+    if made.op != "plausible":
+        return made
+    reading = made.args[0]
+    uses_reading = any(
+        reading in each.args and each.op != "plausible" for each in inputs_first([when])
+    )
+    return reading if uses_reading else made
+
+
 class Witness:
     """Works only when asked, since a fleet's tables need none of it."""
 
@@ -47,7 +58,7 @@ class Witness:
                 when = self._plant.binder.when(rule).node
                 assert when is not None
                 behind[rule.name] = [
-                    (each, made)
+                    (each, _as_judged(made, when))
                     for each, made in series_behind(
                         rule, when, self._plant, "feature", "method", "signal"
                     )

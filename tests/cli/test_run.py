@@ -151,3 +151,29 @@ def test_bad_input_is_status_two(run, options, message):
     ran = run(*options)
     assert (ran.status, ran.out) == (2, "")
     assert message in ran.err
+
+
+def test_own_files_beside_the_log_are_no_problem(tmp_path):
+    rules = write(tmp_path / "loop.rules", LOOP_RULES)
+    plant = write(tmp_path / "logs/plant.toml", 'name = "Roof"')
+    write(tmp_path / "logs/other.html", "<p>Not ours</p>")
+    table(temp=[20.0] * 3).write_parquet(tmp_path / "logs/log.parquet")
+    arguments = ["run", tmp_path / "logs", "--rules", rules]
+    assert "name it with `--plant`" in diag(*arguments, "--report", tmp_path / "logs/r.html").err
+    problems = diag(*arguments, "--plant", plant, "--format", "json").json["data"]["problems"]
+    assert [problem["file"] for problem in problems] == [str(tmp_path / "logs/other.html")]
+
+
+def test_the_last_sample_adds_no_day(tmp_path):
+    table("2024-06-01 23:57:01", temp=[20.0] * 3).write_parquet(tmp_path / "log.parquet")
+    rules = write(tmp_path / "loop.rules", LOOP_RULES)
+    result = diag("run", tmp_path / "log.parquet", "--rules", rules, "--format", "json").json
+    assert list(result["data"]["days"]) == ["2024-06-01"]
+
+
+def test_a_fault_about_impossible_readings_shows_them(tmp_path):
+    table(temp=[20.0, 250.0, 21.0]).write_parquet(tmp_path / "log.parquet")
+    odd = 'feature f = implausible(temp) symptom s = f fault odd { title "O" severity info when s }'
+    rules = write(tmp_path / "loop.rules", LOOP_RULES + odd)
+    result = diag("run", tmp_path / "log.parquet", "--rules", rules, "--format", "json").json
+    assert result["faults"]["loop.odd"]["measured"]["loop.temp"]["max"] == 250

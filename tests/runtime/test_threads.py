@@ -1,0 +1,29 @@
+"""A long log is cut up among threads and lets series go early; neither may change a result."""
+
+import pytest
+
+import diag
+from diag.runtime import execute, loops
+from diag.runtime.threads import run_all
+from tests.support import ROOT
+
+EXAMPLE = ROOT / "examples/solar"
+
+
+def result():
+    return diag.run(EXAMPLE / "log.parquet", EXAMPLE / "plant.toml").to_dict(["day"])
+
+
+def test_the_result_is_the_same_on_many_threads_and_with_little_kept(monkeypatch):
+    alone = result()
+    for module in (execute, loops):
+        monkeypatch.setattr(module, "threads_for", lambda rows: 5)
+    monkeypatch.setattr(execute, "_ROWS_TO_KEEP_TRUTHS", 0)
+    assert result() == alone
+
+
+def test_an_error_in_any_thread_is_raised():
+    for failing in range(8):
+        tasks = [lambda n=n, failing=failing: 1 / (n - failing) for n in range(8)]
+        with pytest.raises(ZeroDivisionError):
+            run_all(tasks, 3)
