@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 SHAPE ?= build/shape
 
-.PHONY: demo test lint types imports catalogue
+.PHONY: demo test lint types imports catalogue bench
 
 demo: .venv/.installed
 	$(BIN)/diag run examples/solar/log.parquet --plant examples/solar/plant.toml
@@ -13,6 +13,7 @@ test: .venv/.installed-dev
 lint: .venv/.installed-dev types imports
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/diag fmt --check $$(find rulesets -name '*.rules')
 
 types: .venv/.installed-dev
 	$(BIN)/python tools/installed_shape.py $(SHAPE)
@@ -24,6 +25,10 @@ imports: .venv/.installed-dev
 
 catalogue: .venv/.installed
 	$(BIN)/python tools/rule_catalogue.py docs/rules
+
+bench: .venv/.installed
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[bench]"
+	$(BIN)/python -m benchmarks
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
