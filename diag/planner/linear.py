@@ -17,6 +17,8 @@ Term = tuple[Values, Columns]
 """A factor, and one variable for each row."""
 
 _TOLERANCE = 1e-7
+_MOST_ROUNDINGS = 2000
+_NODES_FOR_ANY = 500
 
 
 def highs() -> Any:
@@ -32,9 +34,23 @@ def highs() -> Any:
 class Effort:
     """When the search for whole numbers may end. Not by the clock, so that results repeat."""
 
-    gap: float = 0.005
-    absolute_gap: float = 0.005
-    nodes: int = 200
+    gap: float
+    absolute_gap: float
+    nodes: int
+
+    def allowed_gap(self, objective: float) -> float:
+        return max(self.absolute_gap, self.gap * abs(objective), _TOLERANCE)
+
+
+EXACT = Effort(0, 0, 10_000)
+_GOOD_ENOUGH = Effort(0.01, 0.01, 1)
+_FEW_CHOICES = 24
+
+
+@dataclass(frozen=True, eq=False)
+class _Point:
+    values: Numbers
+    objective: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +70,6 @@ class Program:
         self._rows: list[tuple[Numbers, ...]] = []
         self._entries: list[tuple[Columns, Numbers]] = []
         self._count = 0
-        self._whole: list[int] = []
         self._floors: dict[int, float] = {}
 
     def variables(
@@ -74,29 +89,69 @@ class Program:
         self.require(terms, value, value)
 
     def make_whole(self, columns: Columns) -> None:
-        self._whole += columns.tolist()
+        """They lie between 0 and 1."""
+        self.zero_or_at_least(columns, 1)
 
     def zero_or_at_least(self, columns: Columns, floor: float) -> None:
         self._floors |= dict.fromkeys(columns.tolist(), floor)
 
-    def solve(self, effort: Effort) -> Solution:
-        """The relaxed program comes first, since its solution often needs no search."""
+    def solve(self, effort: Effort | None = None) -> Solution:
+        """Rounding the relaxed solution comes first, since that is often provably good enough."""
+        effort = effort or (EXACT if len(self._floors) <= _FEW_CHOICES else _GOOD_ENOUGH)
         solver = self._solver(effort)
-        values = _run(solver)
-        whole, floors = values[self._whole], self._floors.items()
-        if np.all(np.abs(whole - whole.round()) < _TOLERANCE) and not any(
-            _TOLERANCE < values[column] < floor - _TOLERANCE for column, floor in floors
-        ):
-            return Solution(values, 0.0)
-        kinds, high = highs().HighsVarType, np.concatenate([each[1] for each in self._columns])
+        low, high = (np.concatenate([each[n] for each in self._columns]) for n in (0, 1))
+        rounded, bound = self._dive(solver, high)
+        if rounded and rounded.objective - bound <= effort.allowed_gap(rounded.objective):
+            return Solution(rounded.values, max(rounded.objective - bound, 0.0))
+        kinds = highs().HighsVarType
         solver.clearSolver()
-        for column in self._whole:
-            solver.changeColIntegrality(column, kinds.kInteger)
-        for column, floor in floors:
-            solver.changeColBounds(column, floor, high[column])
-            solver.changeColIntegrality(column, kinds.kSemiContinuous)
-        values, info = _run(solver), solver.getInfo()
-        return Solution(values, max(info.objective_function_value - info.mip_dual_bound, 0.0))
+        solver.setOptionValue("presolve", "on")
+        for column, floor in self._floors.items():
+            is_switch = floor == high[column] == 1
+            solver.changeColBounds(column, low[column] if is_switch else floor, high[column])
+            solver.changeColIntegrality(
+                column, kinds.kInteger if is_switch else kinds.kSemiContinuous
+            )
+        if rounded:
+            solver.setSolution(len(low), np.arange(len(low), dtype=np.int32), rounded.values)
+        else:
+            # With no schedule at hand, giving up early would call a hard case impossible.
+            solver.setOptionValue("mip_max_nodes", max(effort.nodes, _NODES_FOR_ANY))
+        best = _run(solver) or rounded
+        if best is None:
+            raise NoSolutionError
+        return Solution(
+            best.values, max(best.objective - max(solver.getInfo().mip_dual_bound, bound), 0.0)
+        )
+
+    def _dive(self, solver: Any, high: Numbers) -> tuple[_Point | None, float]:
+        """Settles one variable after another the cheaper way. With a bound on the optimum."""
+        point = _run(solver)
+        if point is None:
+            raise NoSolutionError
+        columns, floors = (
+            np.array(list(self._floors), np.int64),
+            np.array(list(self._floors.values())),
+        )
+        passed_over = np.inf
+        for _ in range(_MOST_ROUNDINGS):
+            values = point.values[columns]
+            between = columns[(values > _TOLERANCE) & (values < floors - _TOLERANCE)].tolist()
+            if not between:
+                return point, min(passed_over, point.objective)
+            # Switches come first, the one most nearly on before the others.
+            switches = [each for each in between if self._floors[each] == high[each] == 1]
+            column, ways = max(switches, key=point.values.__getitem__, default=between[0]), []
+            for limits in ((0.0, 0.0), (self._floors[column], high[column])):
+                solver.changeColBounds(column, *limits)
+                if found := _run(solver):
+                    ways.append((found, limits))
+            if not ways:
+                return None, passed_over
+            (point, limits), *others = sorted(ways, key=lambda way: way[0].objective)
+            passed_over = min([passed_over, *(other.objective for other, _ in others)])
+            solver.changeColBounds(column, *limits)
+        return None, min(passed_over, point.objective)
 
     def _solver(self, effort: Effort) -> Any:
         library = highs()
@@ -104,6 +159,7 @@ class Program:
         options = {
             "output_flag": False,
             "threads": 1,
+            "presolve": "off",
             "mip_rel_gap": effort.gap,
             "mip_abs_gap": effort.absolute_gap,
             "mip_max_nodes": effort.nodes,
@@ -133,8 +189,9 @@ def _filled(n: int, *values: Values) -> tuple[Numbers, ...]:
     return tuple(table)
 
 
-def _run(solver: Any) -> Numbers:
+def _run(solver: Any) -> _Point | None:
     solver.run()
-    if solver.getInfo().primal_solution_status != highs().kSolutionStatusFeasible:
-        raise NoSolutionError
-    return np.array(solver.getSolution().col_value)
+    info = solver.getInfo()
+    if info.primal_solution_status != highs().kSolutionStatusFeasible:
+        return None
+    return _Point(np.array(solver.getSolution().col_value), info.objective_function_value)

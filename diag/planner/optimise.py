@@ -43,7 +43,7 @@ class Task:
 def optimise(task: Task, effort: Effort | None = None) -> tuple[Schedule, float]:
     """With the amount by which the best schedule may be better. Raises `NoSolutionError`."""
     formulation = _Formulation(task)
-    solution = formulation.program.solve(effort or Effort())
+    solution = formulation.program.solve(effort)
     return formulation.schedule(solution.values), solution.gap
 
 

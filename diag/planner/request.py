@@ -9,10 +9,11 @@ from diag.compiler.types import number
 from diag.compiler.evaluate import evaluate, parse_value
 from diag.dsl.errors import InputError, error_in
 from diag.planner.model import Objective
-from diag.runtime.arrays import DAY, HOUR, SECOND
+from diag.runtime.arrays import HOUR, SECOND
 from diag.runtime.plant import Plant
 
 _MINUTE = 60 * SECOND
+_MOST_STEPS = 1000
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,8 @@ def step_and_horizon(step: str, horizon: str) -> tuple[int, int]:
         raise error_in(
             "--step", f"`{step}` is no step.", "Choose 5, 6, 10, 12, 15, 20, 30 or 60 min."
         )
-    if not length <= reach <= 400 * DAY or reach % length:
-        message = f"`{horizon}` must be a whole number of steps of {step}, up to 400 d."
+    if not length <= reach <= _MOST_STEPS * length or reach % length:
+        message = f"`{horizon}` must be a whole number of steps of {step}, {_MOST_STEPS} at most."
         raise error_in("--horizon", message)
     return length, reach // length
 

@@ -5,18 +5,16 @@ from itertools import groupby, product
 import numpy as np
 import pytest
 
-from diag.planner.linear import Effort, NoSolutionError
+from diag.planner.linear import NoSolutionError
 from diag.planner.model import STORES
 from diag.planner.optimise import Task, optimise
 from diag.planner.valuation import score
 from tests.planner.cases import EMPTY, plant, steps
 
-EXACT = Effort(0, 0, 100_000)
-
 
 def planned(system, given, objective="cost"):
     try:
-        done, _ = optimise(Task(system, given, EMPTY, np.zeros(STORES), objective), EXACT)
+        done, _ = optimise(Task(system, given, EMPTY, np.zeros(STORES), objective))
     except NoSolutionError:
         return np.inf
     return score(system, given, done, objective, np.zeros(STORES))

@@ -8,7 +8,6 @@ from hypothesis import given as for_all
 from hypothesis import settings, strategies
 
 from diag.planner.follow_pv import follow_pv
-from diag.planner.linear import Effort
 from diag.planner.model import BANDS, BATTERY, ROOMS, State
 from diag.planner.optimise import Task, optimise
 from diag.planner.rolling import roll
@@ -103,7 +102,7 @@ def assert_sound(system, given, start, done):
 def test_the_whole_period_plan_is_sound_and_never_worse_than_the_rule(seed, objective):
     system, given, start = drawn(seed)
     task = Task(system, given, start, start.stored, objective, lenient=True)
-    plan, _ = optimise(task, Effort(0, 0, 100_000))
+    plan, _ = optimise(task)
     rule = follow_pv(system, given, start)
     assert_sound(system, given, start, plan)
     assert_sound(system, given, start, rule)
@@ -121,7 +120,7 @@ def test_a_rolling_horizon_is_sound_and_no_better_than_the_whole_plan(seed, obje
     rolled = roll(system, given, start, objective, horizon)
     assert_sound(system, given, start, rolled)
     task = Task(system, given, start, start.stored, objective, lenient=True)
-    whole, _ = optimise(task, Effort(0, 0, 100_000))
+    whole, _ = optimise(task)
     scores = [score(system, given, each, objective, start.stored) for each in (whole, rolled)]
     assert scores[0] <= scores[1] + 1e-3
 
