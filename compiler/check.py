@@ -218,7 +218,8 @@ class _Checker:
         warnings = []
         for symbol in [*self._symbols.values.values(), *self._symbols.functions.values()]:
             name = symbol.declaration.name
-            if symbol.name not in used and symbol.stage not in _SHOWN_ANYWAY:
+            read_elsewhere = "\n# read by:" in f"\n{name.span.source.text}"
+            if not (symbol.name in used or symbol.stage in _SHOWN_ANYWAY or read_elsewhere):
                 message = f"The {symbol.stage} `{name.text}` is never used."
                 warnings.append(Diagnostic(message, name.span, level="warning"))
         return warnings

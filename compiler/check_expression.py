@@ -165,7 +165,7 @@ class Scope:
     def _call(self, call: e.Call) -> Typed:
         name, symbols = call.function, self.context.symbols
         own = symbols.find(name, self.ruleset, symbols.functions)
-        if own is None and name.text in SUMMARIES and len(call.arguments) == 1:
+        if own is None and name.text in (*SUMMARIES, *SHAPES) and len(call.arguments) == 1:
             return self._summary(call)
         if own is None and name.text not in BUILTINS:
             if name.text in SHAPES:
@@ -176,7 +176,8 @@ class Scope:
                 hint += " `average(a, b)` is the middle of two values." * (name.text == "mean")
                 raise error_at(call.span, f"`{name.text}` sums up one value over time.", hint)
             spelt = [full.removeprefix(f"{self.ruleset}.") for full in symbols.functions]
-            hint = did_you_mean(_MEANT.get(name.text, name.text), [*spelt, *BUILTINS, *SUMMARIES])
+            known = [*spelt, *BUILTINS, *SUMMARIES, *SHAPES]
+            hint = did_you_mean(_MEANT.get(name.text, name.text), known)
             if name.text.lower() in ("if", "wenn"):
                 hint = "Write `if pump then a else b`."
             raise error_at(name.span, f"There is no function `{name.text}`.", hint)

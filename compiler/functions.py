@@ -165,7 +165,6 @@ def _schedule(op: str, wanted: tuple[Type, ...], args: list[Typed], span: Span) 
 SUMMARIES = (
     *("mean", "min", "max", "median", "first", "last", "integral", "increase", "sum"),
     *("duration", "share", "starts", "count", "coverage", "downtime"),
-    *check_runs.SHAPES,
 )
 SENSOR_STATES = ("sensor_error", "sensor_open", "sensor_shorted")
 SUN_FUNCTIONS = {
