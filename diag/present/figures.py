@@ -11,7 +11,7 @@ from diag.present.unjudged import lacks
 from diag.present.wording import Wording
 from diag.runtime.findings import Findings, MetricResult
 
-_MOST_HEADLINES = 12
+_MOST_HEADLINES = 10
 _MOST_UNDECLARED = 8
 
 

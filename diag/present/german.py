@@ -111,11 +111,12 @@ _PAGE = {
     "No valid value: {names}": "Kein gültiger Wert: {names}",
     "Never the case: {names}": "Kam nie vor: {names}",
     "Finding": "Befund",
+    "Figures not computed": "Nicht berechnete Kennzahlen",
     "All figures": "Alle Kennzahlen",
     "Findings": "Befunde",
     "Observed": "Beobachtet",
     "Share of days": "Anteil der Tage",
-    "{count} of {total}": "{count} von {total}",
+    "{count} of {total} days": "{count} von {total} Tagen",
     "also has a fault": "zudem mit Fehler",
     "Choose a day to see its curves. Drag across a chart to zoom in.": (
         "Einen Tag wählen, um seine Kurven zu sehen. Ziehen im Diagramm vergrößert."

@@ -153,11 +153,30 @@ NOTES = {
     "A window of {} stops before it starts; read as past midnight.": (
         "Ein Zeitfenster von {} endet vor seinem Beginn; es gilt über Mitternacht."
     ),
-    "This log has no `Zeitbezug` line, so it is from an SC-2, whose channels are assigned "
-    "otherwise. They are not guessed: map them under `[signals]`, or set {}.": (
-        "Dieses Log hat keine Zeile `Zeitbezug`, stammt also von einem SC-2, dessen Kanäle anders "
-        "belegt sind. Sie werden nicht geraten: unter `[signals]` zuordnen oder {} setzen."
+    "This log has no `Zeitbezug` line, so it is from an SC-2. Its solar station, circulation pump, "
+    "hot-water pump and third circuit are wired differently from series to series, and are not "
+    "guessed: map them under `[signals]`, as in {}.": (
+        "Dieses Log hat keine Zeile `Zeitbezug`, stammt also von einem SC-2. Solarstation, "
+        "Zirkulationspumpe, Warmwasserpumpe und dritter Heizkreis sind je nach Baureihe anders "
+        "angeschlossen und werden nicht geraten: unter `[signals]` zuordnen, etwa {}."
     ),
+    "There is no baseline {} yet; `diag learn` makes it.": (
+        "Die Referenz {} gibt es noch nicht; `diag learn` erstellt sie."
+    ),
+    "{} in {} was learnt for other rules and is not used: {why}. Learn again with {}.": (
+        "{} in {} wurde für andere Regeln gelernt und wird nicht verwendet: {why}. "
+        "Mit {} neu lernen."
+    ),
+    "its use of `{}` has changed": "Die Verwendung von `{}` hat sich geändert",
+    "`{}` has changed": "`{}` hat sich geändert",
+    "`{}` was {} and is now {}": "`{}` war {} und ist jetzt {}",
+    "The baseline has learnt nothing for {why}; those runs are unknown.": (
+        "Die Referenz kennt nichts für {why}; diese Läufe bleiben unbekannt."
+    ),
+    "winter": "Winter",
+    "spring": "Frühling",
+    "summer": "Sommer",
+    "autumn": "Herbst",
 }
 SLOT = re.compile(r"\{(why|s|)\}")
 _LONGEST = 600
@@ -176,6 +195,8 @@ def _filled(german: str, values: list[str]) -> str:
         value = values.pop(0)
         if re.fullmatch(r"\d+( or \d+)+|\d+(,\d{3})+", value):
             return value.replace(" or ", " oder ").replace(",", ".")
+        if slot[1] and (each := value.split(" and "))[1:] and set(each) <= NOTES.keys():
+            return " und ".join(NOTES[one] for one in each)
         return in_german(value) if slot[1] else value
 
     return SLOT.sub(fill, german)

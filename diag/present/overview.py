@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -153,12 +154,21 @@ class Overview:
         groups = Counter(self.say.group(fault.rule) for fault in self.detected)
         return [] if "" in groups or len(groups) < 2 else list(groups.items())
 
-    @cached_property
-    def days_with_data(self) -> int:
-        return sum(day.quality != "no_data" for day in self.diagnosis.findings.days)
+    def _days_counted(self, fault: FaultResult) -> int:
+        """Those with data; and those without, where just that is the fault."""
+        logged = {day.date for day in self.diagnosis.findings.days if day.quality != "no_data"}
+        return len(logged.union(fault.episodes.days))
 
     def share_of_days(self, fault: FaultResult) -> float:
-        return min(1.0, len(fault.episodes.days) / max(1, self.days_with_data))
+        return len(fault.episodes.days) / self._days_counted(fault)
+
+    def days_of(self, fault: FaultResult) -> str:
+        count, total = len(fault.episodes.days), self._days_counted(fault)
+        return (
+            self.say.count(1, "day")
+            if total == 1
+            else self.say("{count} of {total} days", count=count, total=total)
+        )
 
     def texts(self, texts: Iterable[Words]) -> list[str]:
         return [self.say.words(text) for text in texts]
@@ -211,17 +221,18 @@ class Overview:
     @cached_property
     def notes(self) -> list[str]:
         """Files go by their bare names: the report is sent to others."""
-        lines, paths = [], {each.file for each in self.diagnosis.problems}
-        for problem in self.diagnosis.problems:
+        diagnosis, lines = self.diagnosis, []
+        for problem in diagnosis.problems:
             place = PurePath(problem.file).name + (f":{problem.line}" if problem.line else "")
             lines.append(f"{place}: {self.say.note(problem.message)}")
         # A warning with a place is about a rules file, and is for the author of that.
-        doubts = [each for each in self.diagnosis.warnings if each.startswith("warning: ")]
+        doubts = [each for each in diagnosis.warnings if each.startswith("warning: ")]
         lines += [self.say.note(each.removeprefix("warning: ")) for each in doubts]
-        folders = {str(PurePath(each).parent) for each in (*paths, *self.diagnosis.sources)}
-        for folder in sorted(folders - {".", os.sep}, key=len, reverse=True):
-            lines = [line.replace(f" {folder}{os.sep}", " ") for line in lines]
-        return lines
+        # Folders that were read may have blanks in their names, which no pattern could tell.
+        folders = {str(each.parent) for each in diagnosis.sources} - {".", os.sep}
+        known = [re.escape(folder + os.sep) for folder in sorted(folders, key=len, reverse=True)]
+        leading = re.compile(rf"(?<= )(?:{'|'.join([*known, '/'])})(?:[^ /]+/)*(?=[^ ])")
+        return [leading.sub("", line) for line in lines]
 
     @property
     def _outcomes(self) -> list[Outcome]:

@@ -20,6 +20,11 @@ class Unjudged:
     table: str = ""
     """The plant file's `params`, `settings` or `schedules`, where that is all they lack."""
 
+    @property
+    def verdicts(self) -> list[Outcome]:
+        """The faults and checks, which matter more than figures."""
+        return [each for each in self.outcomes if not isinstance(each, MetricResult)]
+
 
 def lacks(outcome: Outcome) -> tuple[str, ...]:
     return outcome.reason.names if outcome.reason and outcome.reason.kind == "missing" else ()
@@ -57,4 +62,4 @@ def group_unjudged(outcomes: Iterable[Outcome], program: Program) -> list[Unjudg
         wanted = Reason("missing", tuple(name for name, _ in values.most_common()))
         groups.append(Unjudged(wanted, waiting, table))
     others = [Unjudged(reason, each) for reason, each in by_reason.items()]
-    return groups + sorted(others, key=lambda group: -len(group.outcomes))
+    return sorted(groups + others, key=lambda group: (-len(group.verdicts), -len(group.outcomes)))

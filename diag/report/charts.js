@@ -214,6 +214,7 @@ const charts = (() => {
       if (panel.names.length) return [-0.3, panel.names.length - 0.7];
       const fromZero = panel.curves.some(({ style }) => ["bars", "outline", "points"].includes(style));
       if (fromZero) return [Math.min(0, low * 1.08), Math.max(0, high * 1.08) || 1];
+      if (!low && !high) return [-0.1, 1];
       const spare = (high - low) * 0.08 || Math.abs(high) * 0.1 || 1;
       return [low - spare, high + spare];
     };
@@ -277,7 +278,7 @@ const charts = (() => {
       }
     };
     chart.panels.forEach((panel, n) => {
-      const height = n > 0 ? 125 : chart.panels.length > 2 ? 200 : 230;
+      const height = n > 0 ? 125 : 230;
       plots.push(drawPanel(host, chart, panel, x, height, zoomed));
     });
     strips.push(...chart.lanes.map((lane) => drawLane(host, lane, x[0])));

@@ -57,12 +57,7 @@ class DayViews:
     def _chosen(self, declared: list[Definition]) -> list[Plotted]:
         """A ruleset that declares nothing for its days has its signals shown."""
         traces, declaring = self._traces, {each.ruleset for each in declared}
-        own = traces.facts.signals - traces.facts.second_names
-        others = [
-            signal
-            for name, signal in traces.program.of_stage("signal").items()
-            if name in own and signal.ruleset not in declaring
-        ]
+        others = [each for each in traces.own_signals if each.ruleset not in declaring]
         series: dict[object, Plotted] = {}
         for definitions, most in ((declared, None), (others, _MOST_SERIES)):
             for found in [x for d in definitions if (x := plotted(d, traces, self._say))][:most]:

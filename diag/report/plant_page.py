@@ -9,14 +9,16 @@ from diag.compiler.grain import DAY
 from diag.present.overview import Overview
 from diag.present.window import Window
 from diag.present.wording import Wording
+from diag.report.chart import Chart
 from diag.report.days import DayViews, months_of
 from diag.report.episode_charts import episode_charts
 from diag.report.figure_charts import FigureCharts
 from diag.report.page import render_page
 from diag.report.settings import in_use, settings_of, slots_of
+from diag.report.start_charts import start_charts
 from diag.report.traces import Traces
 from diag.runtime.arrays import SECOND
-from diag.runtime.findings import Day, DayClass, Diagnosis, Findings
+from diag.runtime.findings import Day, DayClass, Diagnosis, FaultResult, Findings
 
 
 def plant_page(diagnosis: Diagnosis, language: str) -> str:
@@ -24,6 +26,8 @@ def plant_page(diagnosis: Diagnosis, language: str) -> str:
     traces, say = Traces(findings), Wording.of(findings, language)
     overview = Overview(diagnosis, say)
     figures = map(FigureCharts(findings, traces, say).build, overview.declared.charts)
+    clear = [fault for fault in findings.faults.values() if fault.status == "clear"]
+    latest_starts = {each.title: each for fault in clear for each in _starts(fault, traces, say)}
     classes = Counter(day.quality for day in findings.days)
     return render_page(
         "plant.html",
@@ -37,7 +41,8 @@ def plant_page(diagnosis: Diagnosis, language: str) -> str:
         definitions=traces.program.definitions,
         overview=overview,
         episode_charts={f.rule.name: episode_charts(f, traces, say) for f in overview.detected},
-        figure_charts=[chart for chart in figures if chart],
+        start_charts={f.rule.name: _starts(f, traces, say) for f in overview.detected},
+        figure_charts=[*filter(None, figures), *latest_starts.values()],
         months=months_of(findings.days),
         day_classes={name: classes[name] for name in get_args(DayClass)},
         day_views=DayViews(overview, traces).packed(),
@@ -46,6 +51,14 @@ def plant_page(diagnosis: Diagnosis, language: str) -> str:
         schedules=in_use(settings_of(findings, "schedule"), overview),
         slots_of=slots_of,
     )
+
+
+def _starts(fault: FaultResult, traces: Traces, say: Wording) -> list[Chart]:
+    episodes = fault.episodes
+    strongest = [
+        Window(int(episodes.start[n]), int(episodes.end[n])) for n in episodes.strongest_first()[:1]
+    ]
+    return start_charts(fault.rule, next(iter(strongest), None), traces, say)
 
 
 def _most_telling_day(findings: Findings) -> Day:

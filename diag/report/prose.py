@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from diag.compiler.grain import CONSTANT
-from diag.compiler.program import Term
+from diag.compiler.program import Definition, Term
 from diag.present.window import Window
 from diag.present.wording import Wording
 from diag.report import terms
@@ -26,7 +26,9 @@ _SUMMARIES = {
     "starts": "starts",
     "count": "count",
 }
+_SEVERAL = {"min": "lowest", "max": "highest", "average": "mean"}
 _LONGEST = 90
+_DEEPEST = 9
 
 
 class Prose:
@@ -36,7 +38,7 @@ class Prose:
 
     def label(self, term: Term) -> str:
         """Empty where it is too intricate for that."""
-        said = self._said(term, _LONGEST // 10)
+        said = self._said(term, _DEEPEST)
         return said if len(said) <= _LONGEST or terms.named(term, self._traces.program) else ""
 
     def _said(self, term: Term, depth: int) -> str:
@@ -45,30 +47,34 @@ class Prose:
             return say.label(definition)
         if term.typed.grain == CONSTANT:
             return self._readings.of(term, Window.at(self._window.start))
+        if signal := self._traces.signal_behind(term.typed.node):
+            return say.label(signal)
         if not depth:
             return ""
         if definition:
-            worked_out = "" if say.words(definition.words) else self._body(term, depth)
-            return worked_out or say.label(definition)
+            return say.words(definition.words) or self._undescribed(term, definition, depth)
         return self._operation(term, depth - 1) if term.parts else ""
 
-    def _body(self, term: Term, depth: int) -> str:
-        said = self._said(terms.made_of(term, self._traces.program)[0], depth - 1)
-        return said if len(said) <= _LONGEST // 2 else ""
+    def _undescribed(self, term: Term, definition: Definition, depth: int) -> str:
+        """A ruleset that has words for readers does not mean its bare names to be shown."""
+        program = self._traces.program
+        said = self._said(terms.made_of(term, program)[0], depth - 1)
+        if said and len(said) <= _LONGEST * 2 // 3:
+            return said
+        return "" if program.rulesets[definition.ruleset].en else self._say.label(definition)
 
     def _operation(self, term: Term, depth: int) -> str:
         say, word, parts = self._say, term.word, term.parts
-        if word == "otherwise":
-            known = (
-                x for x in parts if self._readings.state(x.typed.node, self._window) == "value"
-            )
-            return next((self._said(each, depth) for each in known), "")
+        if (branch := self._readings.branch_taken(term, self._window)) is not None:
+            return self._said(branch, depth)
         if not (first := self._said(parts[0], depth)):
             return ""
         if terms.is_summary(term):
             return self._summary(term, first)
         if word in ("throughout", "reading"):
             return first
+        if word in _SEVERAL and all(each := [self._said(part, depth) for part in parts]):
+            return f"{say(_SEVERAL[word])} ({', '.join(each)})"
         if word == "abs":
             return f"|{first}|"
         if word in ("ago", "change", "rate") and len(parts) == 2:
@@ -93,9 +99,7 @@ class Prose:
         if gate is not None and not (named and (say.words(named.words) or named.stage != "let")):
             return ""
         when = f"; {say.label(named)}" if named else ""
-        return (
-            f"{_bracketed(value, True)} ({f'{say(_SUMMARIES[term.word])} {period}'.strip()}{when})"
-        )
+        return f"{value} ({f'{say(_SUMMARIES[term.word])} {period}'.strip()}{when})"
 
 
 def _bracketed(text: str, if_a_sum: bool) -> str:

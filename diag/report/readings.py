@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from diag.compiler.grain import CONSTANT
 from diag.compiler.graph import Node
 from diag.compiler.program import Definition, Term
 from diag.compiler.types import Type
@@ -50,6 +51,19 @@ class Readings:
         if len(known) > 1 and type_.kind == "number":
             return say.value_range(values.min(), values.max(), type_)
         return ", ".join(say.value(each, type_) for each in dict.fromkeys(values.tolist()))
+
+    def branch_taken(self, term: Term, window: Window) -> Term | None:
+        """The first side of an `otherwise` with a value; the branch of an `if` that is fixed."""
+        if term.word == "otherwise":
+            states = [(part, self.state(part.typed.node, window)) for part in term.parts]
+            return next((x for x, state in states if state not in ("lacking", "unknown")), None)
+        if term.typed.node.op != "if" or len(term.parts) != 3:
+            return None
+        test, then, otherwise = term.parts
+        trace = self._traces.of(test.typed.node)
+        if trace is None or trace.grain != CONSTANT:
+            return None
+        return {"holds": then, "fails": otherwise}.get(self.state(test.typed.node, window))
 
     def of(self, term: Term, window: Window) -> str:
         return self.value(term.typed.node, term.typed.type, window)

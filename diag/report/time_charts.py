@@ -74,15 +74,16 @@ def time_chart(
     end = np.minimum(traces.samples.end[rows.start : rows.stop], window.end)
     thin = Thinning(start, end, most_points)
     panels: dict[tuple[str, tuple[str, ...]], Panel] = {}
-    lanes = []
+    lanes, x_range = [], (window.start // SECOND, window.end // SECOND)
     places: dict[Trace | None, int] = {}
     for each in sorted(series, key=lambda each: each.limit_of is not None):
         values = each.at(start)
         if each.type.kind == "truth":
-            on, unknown = (
-                stretches_of(start, end, x, window) for x in (values > 0, values != values)
+            on, known = (
+                stretches_of(start, end, x, window) for x in (values > 0, values == values)
             )
-            lanes.append(Lane(each.label, on, unknown))
+            edges = np.reshape([x_range[0], *np.ravel(known), x_range[1]], (-1, 2)).astype(np.int64)
+            lanes.append(Lane(each.label, on, edges[edges[:, 0] < edges[:, 1]].tolist()))
         elif np.isfinite(values).any():
             panel = panels.setdefault(each.panel, Panel(each.panel[0], [], names=each.panel[1]))
             if each.limit_of is None:
@@ -90,7 +91,6 @@ def time_chart(
             curve = Curve(each.label, thin(values), each.style, colour=each.colour)
             panel.curves.append(replace(curve, limit_of=places.get(each.limit_of)))
     shown = [p for p in panels.values() if any(curve.style != "limit" for curve in p.curves)]
-    x_range = window.start // SECOND, window.end // SECOND
     return Chart(title, "time", thin.instants / SECOND, shown, x_range=x_range, lanes=lanes)
 
 

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import cast
 
 import numpy as np
 
 from diag.compiler.bind import Bound
 from diag.compiler.grain import CONSTANT, DAY, REPORT, SAMPLE, Grain
-from diag.compiler.graph import Node, inputs_first
+from diag.compiler.graph import Node, inputs_first, node
+from diag.compiler.program import Definition
 from diag.present.window import Window
 from diag.runtime.arrays import Numbers, Series, Times
 from diag.runtime.axes import Axis
@@ -75,6 +77,29 @@ class Traces:
         if made not in self._found:
             self._found[made] = self._fixed(made) if made.grain == CONSTANT else self._series(made)
         return self._found[made]
+
+    def logged(self, signal: str) -> Trace | None:
+        """As the log has it, plausible or not."""
+        data = self.run.inputs.signals.get(signal)
+        if data is None:
+            return None
+        return self.of_bound(
+            node("input", grain=SAMPLE, truth=data.is_truth, value=(signal, "reading"))
+        )
+
+    def signal_behind(self, target: Node) -> Definition | None:
+        """The signal that a term comes to on this plant, if it is no more than that."""
+        return self._signals.get(self.bound(target).node)
+
+    @cached_property
+    def own_signals(self) -> list[Definition]:
+        """Each sensor once."""
+        own = self.facts.signals - self.facts.second_names
+        return [each for name, each in self.program.definitions.items() if name in own]
+
+    @cached_property
+    def _signals(self) -> dict[Node | None, Definition]:
+        return {self.bound(each.node).node: each for each in self.own_signals}
 
     def _series(self, made: Node) -> Trace | None:
         inputs = [each for each in inputs_first([made]) if each.op == "input"]

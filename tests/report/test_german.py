@@ -79,7 +79,7 @@ def test_notes(english, german):
 
 def test_each_translated_note_is_still_said_so():
     texts = [(ROOT / "rulesets/solvis/sc2.profile.toml").read_text("utf-8").replace("\\\n", "")]
-    for file in (ROOT / "runtime").rglob("*.py"):
+    for file in [*(ROOT / "runtime").rglob("*.py"), *(ROOT / "compiler").glob("*.py")]:
         nodes = ast.walk(ast.parse(file.read_text(encoding="utf-8")))
         texts += [
             n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)

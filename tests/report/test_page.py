@@ -78,7 +78,7 @@ def test_an_episode_shows_just_what_its_rule_looked_at(site):
         ("a - b > 5 K", "en", ["Top − Bottom", "Limit: 5 K"]),
         ("a > b + 5 K", "en", ["Limit: Bottom + 5 K"]),
         ("gap(a, b) > 4 K .. 6 K", "de", ["|Oben − Unten|", "Grenze: 5 K"]),
-        ("mean(a - b) per day > 5 K", "de", ["(Oben − Unten) (Mittel je Tag)", "Grenze: 5 K"]),
+        ("mean(a - b) per day > 5 K", "de", ["Oben − Unten (Mittel je Tag)", "Grenze: 5 K"]),
         ("max(a over 1 h) > 5 °C", "en", ["Top (highest over 1 h)", "Limit: 5 °C"]),
         ("(a - b) ^ 2 > (5 K) ^ 2", "en", ["Test value: Layered", "Limit: 25 K²"]),
     ],
@@ -207,3 +207,12 @@ def test_another_package_can_use_the_shell(tmp_path, monkeypatch):
     page = render_page("index.html", package="other_pages", say=Phrases("de"), name="<b>")
     assert "<h1>&lt;b&gt;</h1>" in page
     assert "Erstellt mit diag" in page
+
+
+def test_notes_name_other_files_without_their_folders(site):
+    (logs := site.folder / "my logs").mkdir()
+    for name, temp in (("a.csv", 50.0), ("b.csv", 51.0)):
+        table(temp=[temp] * 9, flow=[0.0] * 9, pump=[0] * 9).write_csv(logs / name)
+    options = ["--rules", site.rules, "--report", site.folder / "r.html"]
+    assert "gave way to " + str(logs) in diag("run", *logs.iterdir(), *options).err
+    assert re.search(r"gave way to [ab]\.csv", read(site.folder / "r.html"))
