@@ -25,14 +25,21 @@ def weather_axis(log: Log, stamps: str, max_gap: int | None, plant_clock: Clock)
     return Axis.of_samples(time + shift, max_gap, end)
 
 
-def interpolated(signal: SignalData, weather: Axis, time: Times) -> SignalData:
+def interpolated(
+    signal: SignalData, weather: Axis, time: Times, plausible: tuple[float, float] | None = None
+) -> SignalData:
     """Linear between neighbouring values. Nothing is made up across a gap or past the ends."""
     before = covering(time, time + 1, weather.start, weather.end)
+    states = None if signal.states is None else np.append(signal.states, np.int8(0))[before]
     if signal.is_truth:
-        return SignalData(np.append(signal.values, np.int8(0))[before])
+        return SignalData(np.append(signal.values, np.int8(0))[before], states)
+    # Blending would turn an impossible value into possible ones. It stands, to be seen as such.
+    least, most = plausible or (-np.inf, np.inf)
+    impossible = (signal.values < least) | (signal.values > most)
     after = np.minimum(before + 1, len(weather) - 1)
     low, high = signal.values[before], signal.values[after]
-    joined = weather.end[before] == weather.start[after]
+    joined = (weather.end[before] == weather.start[after]) & ~impossible[after]
     share = (time - weather.start[before]) / (weather.end[before] - weather.start[before])
-    values = np.where(share == 0, low, np.where(joined, low + share * (high - low), np.nan))
-    return SignalData(np.where(before < 0, np.nan, values))
+    blended = np.where(joined, low + share * (high - low), np.nan)
+    values = np.where((share == 0) | impossible[before], low, blended)
+    return SignalData(np.where(before < 0, np.nan, values), states)
