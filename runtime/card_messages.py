@@ -94,11 +94,14 @@ def _split(row: Row) -> _Line | None:
     if len(cells) == 1 and (spaced := _SPACED.fullmatch(cells[0])):
         cells = list(spaced.groups())
     stamps, texts = list[str](), list[str]()
-    for cell in filter(None, cells):
-        has_digits = any(map(str.isdigit, cell))
-        if has_digits and is_text_stamp(cell):
+    cells = list(filter(None, cells))
+    date = next((n for n, cell in enumerate(cells) if _is_stamp(cell)), 0)
+    if date and _is_clock(cells[date - 1]):
+        cells[date - 1], cells[date] = cells[date], cells[date - 1]
+    for cell in cells:
+        if _is_stamp(cell):
             stamps.append(cell)
-        elif has_digits and stamps and is_time_of_day(cell):
+        elif stamps and _is_clock(cell):
             stamps[-1] = f"{re.sub(MIDNIGHT, '', stamps[-1])} {cell.rpartition('T')[2]}"
         elif _WORD.search(cell):
             texts.append(cell)
@@ -107,6 +110,14 @@ def _split(row: Row) -> _Line | None:
     if not stamps or not re.search(TIME_OF_DAY, stamps[0]) or not any(map(_WORD.search, texts)):
         return None
     return _Line(row, stamps[0], tuple(texts), len(stamps) > 1)
+
+
+def _is_stamp(cell: str) -> bool:
+    return any(map(str.isdigit, cell)) and is_text_stamp(cell)
+
+
+def _is_clock(cell: str) -> bool:
+    return any(map(str.isdigit, cell)) and is_time_of_day(cell)
 
 
 def _times(stamps: list[str], options: ReadOptions) -> list[datetime | None]:

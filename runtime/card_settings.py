@@ -32,10 +32,16 @@ def read_settings(file: str, rows: Sequence[Row], problems: list[Problem]) -> li
     for row in rows:
         if len(numbers := row.numbers or ()) == 3:
             stored.append(Stored((numbers[0], numbers[1]), numbers[2], file, row.line))
-        elif stored or any(cell[:1].isdigit() for cell in row.cells[:1]):
+        elif stored or _is_damaged(row):
             message = "Dropped: it is not a group, an address and a whole number."
             problems.append(Problem(file, row.line, message))
     return stored
+
+
+def _is_damaged(row: Row) -> bool:
+    """As against a title, such as `Logformat: 4110000`, or the names of the columns."""
+    numbers = sum(word.isdigit() for cell in row.cells for word in cell.split())
+    return numbers > 1 or row.cells[0][:1].isdigit()
 
 
 def setting_value(

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import timedelta
+from functools import cache
 from pathlib import Path
 
 from diag.compiler.find_rules import shipped_folder
@@ -104,6 +105,7 @@ class Profile:
     """Settings, each with the `let` that must hold for it to be shown."""
 
 
+@cache
 def shipped_profiles() -> dict[str, Path]:
     paths = sorted(shipped_folder().glob(f"*/*{_SUFFIX}"))
     return {f"{path.parent.name}-{path.name.removesuffix(_SUFFIX)}": path for path in paths}
@@ -120,7 +122,37 @@ def find_profile(entry: Entry, folder: Path) -> Path:
 
 
 def load_profile(path: Path) -> Profile:
-    root = parse_toml(read_source(path))
+    return _shipped_profile(path) if _is_shipped(path) else _read_profile(path)
+
+
+@cache
+def shipped_signatures(path: Path) -> tuple[tuple[Signature, ...], tuple[str, ...]]:
+    """With the names of the channels: all that it takes to recognise a controller."""
+    top = _with_base(_root(path), path, seen=(path.resolve(),))
+    return _signatures(top), tuple(top["channels"].expect(dict))
+
+
+def _is_shipped(path: Path) -> bool:
+    """Only these are cached: a user's own may be edited between two runs of one process."""
+    return path in shipped_profiles().values()
+
+
+@cache
+def _shipped_profile(path: Path) -> Profile:
+    return _read_profile(path)
+
+
+@cache
+def _shipped_root(path: Path) -> Entry:
+    return parse_toml(read_source(path))
+
+
+def _root(path: Path) -> Entry:
+    return _shipped_root(path) if _is_shipped(path) else parse_toml(read_source(path))
+
+
+def _read_profile(path: Path) -> Profile:
+    root = _root(path)
     top = _with_base(root, path, seen=(path.resolve(),))
 
     def section(key: str) -> dict[str, Entry]:
@@ -133,7 +165,7 @@ def load_profile(path: Path) -> Profile:
         rulesets=_texts(top, "rulesets"),
         note=top["note"].expect(str) if "note" in top else None,
         unassigned=_texts(top, "unassigned"),
-        signatures=tuple(map(_signature, top["recognise"].items())) if "recognise" in top else (),
+        signatures=_signatures(top),
         probe_limits=(limits[0], limits[1]),
         channels={name: _channel(entry) for name, entry in section("channels").items()},
         parts={name: _part(entry) for name, entry in section("parts").items()},
@@ -161,7 +193,7 @@ def _with_base(root: Entry, path: Path, seen: tuple[Path, ...]) -> dict[str, Ent
     base = find_profile(top["based_on"], path.parent)
     if base.resolve() in seen:
         raise top["based_on"].error("This profile is based on itself.")
-    return _with_base(parse_toml(read_source(base)), base, (*seen, base.resolve())) | top
+    return _with_base(_root(base), base, (*seen, base.resolve())) | top
 
 
 def _needed(parent: Entry, table: dict[str, Entry], key: str) -> Entry:
@@ -187,6 +219,10 @@ def _count(entry: Entry, least: int = 0) -> int:
 
 def _words(table: dict[str, Entry]) -> Words:
     return Words(table["en"].expect(str), table["de"].expect(str))
+
+
+def _signatures(top: dict[str, Entry]) -> tuple[Signature, ...]:
+    return tuple(map(_signature, top["recognise"].items())) if "recognise" in top else ()
 
 
 def _signature(entry: Entry) -> Signature:

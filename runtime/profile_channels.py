@@ -12,7 +12,13 @@ from diag.dsl.units import CELSIUS, UnitError, reading_unit
 from diag.runtime.log import Column, Heading, Log, Problem, SensorState
 from diag.runtime.mapping import Feed, Feeds, comparable
 from diag.runtime.plant import Plant
-from diag.runtime.profile import Profile, Signature, load_profile, shipped_profiles
+from diag.runtime.profile import (
+    Profile,
+    Signature,
+    load_profile,
+    shipped_profiles,
+    shipped_signatures,
+)
 from diag.runtime.readers import OpenLogs
 
 
@@ -20,10 +26,11 @@ def recognise(logs: OpenLogs, plant: Plant) -> Profile | None:
     if plant.controller is not None:
         return load_profile(plant.controller) if plant.controller else None
     names = {_key(name) for name in (*logs.titles, *(each.name for each in logs.headings))}
-    for profile in map(load_profile, shipped_profiles().values()):
-        channels = sum(_key(channel) in names for channel in profile.channels)
-        if any(_fits(each, names, channels) for each in profile.signatures):
-            return profile
+    for path in shipped_profiles().values():
+        signatures, channels = shipped_signatures(path)
+        logged = sum(_key(channel) in names for channel in channels)
+        if any(_fits(each, names, logged) for each in signatures):
+            return load_profile(path)
     return None
 
 

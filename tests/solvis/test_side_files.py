@@ -63,12 +63,12 @@ def test_settings_by_name_and_by_address(tmp_path):
 
 
 def test_settings_that_cannot_be_believed_are_left_out(tmp_path):
-    text = settings_text({(9, 1): 500, (11, 2): 9}) + "11\t6\t25\n11\t7\n"
+    text = "?" + settings_text({(9, 1): 500, (11, 2): 9}) + "11\t6\t25\n11\t7\n"
     result = review(write_card(tmp_path, paramact=text))
     for check in ("dhw_setpoint", "circuit_1_mode", "circuit_1_day_temp_1"):
         assert status(result, check) == "skipped"
     assert status(result, "circuit_1_day_temp_2") == "ok"
-    assert sorted(problem["line"] for problem in result["data"]["problems"]) == [3, 4, 8, 32]
+    assert sorted(problem["line"] for problem in result["data"]["problems"]) == [1, 3, 4, 8, 32]
 
 
 def test_offending_times_are_named_by_weekday(tmp_path):
@@ -151,3 +151,8 @@ def test_recurring_and_uncleared_messages(tmp_path):
         ("Durchfluss", 1, False, True),
     ]
     assert dropped == ["Dropped: it has no time or no text."]
+
+
+def test_the_columns_of_the_messages_may_stand_in_any_order(tmp_path):
+    found, dropped = messages(tmp_path, "Meldung\tZeit\tDatum", "Hochdruck\t09:01:00\t13.02.21")
+    assert (found["kinds"][0]["times"], dropped) == (["2021-02-13T09:01:00+01:00"], [])
