@@ -40,26 +40,27 @@ def lessons(program: Program) -> list[Lesson]:
 
 
 def recipe(lesson: Lesson, program: Program, facts: Facts) -> dict[str, str]:
-    """By name, all that decides what is learnt: values of params, and digests of formulas.
+    """By name, all that decides what is learnt: a digest, and for people a value after it.
 
     It follows the rules as they are written, not as they are compiled, so that it outlasts a new
     compiler. Layout, comments, descriptions and the choice of units do not count.
     """
     binder = Binder(program, Facts(facts.signals, facts.values))
-    parts = {lesson.definition.name: _digest(_learning_in(lesson.definition.terms))}
+    parts = {lesson.definition.name: _digest(map(_spelt, _learning_in(lesson.definition.terms)))}
     for each in inputs_first([lesson.node], skip=lambda each: each.op in ("signal", "param")):
         if each.op != "ref":
             continue
         used = program.definitions[str(each.value)]
         if used.stage in _FIXED:
-            value = binder.bind(used.node).node
-            by_date = [stretch.value for stretch in value.args or (value,)] if value else []
-            shown = dict.fromkeys(show_value(value, used.type) for value in by_date)
-            parts[used.name] = ", then ".join(shown) or "not given"
+            bound = binder.bind(used.node).node
+            values = dict.fromkeys(dated.value for dated in bound.args or (bound,)) if bound else {}
+            shown = ", then ".join(show_value(value, used.type) for value in values)
+            parts[used.name] = f"{_digest(map(_rounded, values))} {shown or 'not given'}"
         elif used.stage == "signal":
-            parts[used.name] = "logged" if binder.bind(used.node).node else "not logged"
+            shown = "logged" if binder.bind(used.node).node else "not logged"
+            parts[used.name] = f"{_digest([shown])} {shown}"
         else:
-            parts[used.name] = _digest(used.terms)
+            parts[used.name] = _digest(map(_spelt, used.terms))
     return dict(sorted(parts.items()))
 
 
@@ -68,14 +69,18 @@ def _learning_in(terms: Iterable[Term]) -> Iterator[Term]:
         yield from [term] if term.word in _LEARNING else _learning_in(term.parts)
 
 
-def _digest(terms: Iterable[Term]) -> str:
-    return "formula " + hashlib.sha256(";".join(map(_spelt, terms)).encode()).hexdigest()[:12]
+def _digest(texts: Iterable[str]) -> str:
+    return hashlib.sha256(";".join(texts).encode()).hexdigest()[:12]
 
 
 def _spelt(term: Term) -> str:
     target = term.typed.node
     if term.parts:
         return f"{term.word}({','.join(map(_spelt, term.parts))}){target.grain.name}"
-    if target.op == "const" and isinstance(target.value, float):
-        return f"{target.value:.9g}"
-    return str(target.value) if target.op in ("ref", "const") else term.typed.span.text
+    return _rounded(target.value) if target.op in ("ref", "const") else term.typed.span.text
+
+
+def _rounded(value: object) -> str:
+    if isinstance(value, tuple):
+        return f"[{','.join(map(_rounded, value))}]"
+    return f"{value:.9g}" if isinstance(value, float) else str(value)

@@ -52,9 +52,9 @@ def unlearnt_seasons(facts: Facts, run: Evaluation) -> list[str]:
 
 def _change(then: Mapping[str, str], now: Mapping[str, str]) -> str | None:
     for name in sorted(then.keys() & now.keys()):
-        if then[name] != now[name]:
-            if "formula" in (then[name].partition(" ")[0], now[name].partition(" ")[0]):
-                return f"`{name}` has changed"
-            return f"`{name}` was {then[name]} and is now {now[name]}"
+        (old, _, was), (new, _, is_now) = then[name].partition(" "), now[name].partition(" ")
+        if old != new:
+            how = f"was {was} and is now {is_now}" if was and is_now else "has changed"
+            return f"`{name}` {how}"
     others = sorted(then.keys() ^ now.keys())
     return f"its use of `{others[0]}` has changed" if others else None
