@@ -18,7 +18,7 @@ from diag.runtime.judge import judge
 from tests.semantics.logs import SIGNALS
 from tests.semantics.reference.interpreter import PLAUSIBLE, Interpreter
 from tests.semantics.reference.lacking import LACKING, prune
-from tests.semantics.reference.moment import TooCloseError
+from tests.semantics.reference.moment import TooCloseError, is_known
 from tests.semantics.reference.timeline import SECOND
 from tests.semantics.reference.tree import TRUTH, declarations, fault_text, named, text
 from tests.semantics.reference.verdicts import verdict
@@ -88,14 +88,18 @@ def _assert_same(what, stands, expected, actual, kind, log):
 
 
 def check_values(expressions, log):
-    """`expressions` are pairs of one and its grain. All are computed in one plan."""
+    """`expressions` are pairs of one and its grain. All are computed in one plan.
+
+    Returns those that had a known value to compare.
+    """
+    telling = []
     lets = [named("let", f"value_{n}", e) for n, (e, _) in enumerate(expressions)]
     rules, interpreter = rule_text(lets), Interpreter(log)
     for (e, grain), found in zip(expressions, engine_series(rules, lets, log), strict=True):
         left, what = prune(e, log.signals), f"`{text(e)}`"
         assert (left is None) == (found is None), f"{what} is skipped by only one of the two"
-        grain = prune(grain, log.signals)
-        if left is None or grain is None:
+        grain = prune(grain, log.signals) or LACKING
+        if left is None:
             continue
         try:
             stands, expected = interpreter.axis(grain).stands, interpreter.values(left, grain)
@@ -103,6 +107,9 @@ def check_values(expressions, log):
             continue
         assert found[0] == stands, f"{what} has its values at other times"
         _assert_same(what, stands, expected, found[1], e.kind, log)
+        if any(is_known(value, e.kind == TRUTH) for value in expected):
+            telling.append(left)
+    return telling
 
 
 def check_findings(metrics, faults, log):
@@ -116,6 +123,9 @@ def check_findings(metrics, faults, log):
             _check_fault(verdict(interpreter, fault), findings.faults[f"t.{fault.name}"])
     except TooCloseError:
         pass
+    except AssertionError as error:
+        error.add_note(rule_text(lets, faults))
+        raise
 
 
 def _check_metric(e, found, interpreter):
@@ -135,9 +145,7 @@ def _check_metric(e, found, interpreter):
 def _check_fault(expected, found):
     name, episodes = found.rule.name, found.episodes
     times = list(zip(episodes.start.tolist(), episodes.end.tolist(), strict=True))
-    assert times == [episode[:2] for episode in expected.episodes], (
-        f"episodes of {name}: {times} {expected}"
-    )
+    assert times == [episode[:2] for episode in expected.episodes], f"episodes of {name}"
     strengths = [episode[2] for episode in expected.episodes]
     assert list(episodes.strength) == pytest.approx(strengths, abs=_DEGREE_STEP), name
     assert set(found.explained_by) == {f"t.{other}" for other in expected.explained_by}, name

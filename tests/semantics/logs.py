@@ -4,8 +4,6 @@ import random
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from hypothesis import strategies as st
-
 from tests.semantics.reference.timeline import SECOND, Log
 from tests.semantics.reference.tree import TRUTH
 
@@ -36,32 +34,23 @@ _DATES = (
 )
 
 
-@st.composite
-def logs(draw, step, rows, lacking=False):
-    """`step` is in seconds. Hypothesis picks the log's character, and a seed fills it in."""
-    count = draw(rows)
-    chance = random.Random(draw(st.integers(0, 1 << 16)))
-    zone, date = draw(st.sampled_from(_DATES))
-    offsets = _offsets(
-        chance,
-        count,
-        step * SECOND,
-        jitter=draw(st.sampled_from((0, 0, 1, 3, 8))),
-        gaps=draw(st.sampled_from((0, 0, 1, 3, count // 8))),
-        changes=draw(st.sampled_from((0, 0, 0, 1, 2))),
-    )
+def make_log(pick, step, count, lacking=False):
+    """`step` is in seconds. `pick` chooses the log's character, and a seed fills it in."""
+    chance = random.Random(pick(*range(1000)))
+    zone, date = pick(*_DATES)
+    jitter, gaps, changes = pick(0, 0, 1, 3, 8), pick(0, 0, 1, 3, count // 8), pick(0, 0, 0, 1, 2)
+    offsets = _offsets(chance, count, step * SECOND, jitter, gaps, changes)
     middle = int(datetime.fromisoformat(date).replace(tzinfo=ZoneInfo(zone)).timestamp())
-    first = (middle - step * chance.randrange(count) + draw(st.sampled_from((0, 0, 7)))) * SECOND
-    absent = draw(st.sets(st.sampled_from(list(SIGNALS)), max_size=3)) if lacking else ()
-    longest = draw(st.sampled_from((1, 3, 8, count // 8 + 1, count // 2 + 1)))
-    empty = draw(st.sampled_from((0, 0, 0.03, 0.2)))
+    first = (middle - step * chance.randrange(count) + pick(0, 0, 7)) * SECOND
+    absent = [pick(None, *SIGNALS), pick(None, *SIGNALS)] if lacking else ()
+    longest, empty = pick(1, 3, 3, 8, count // 8 + 1, count // 3 + 1), pick(0, 0, 0.03, 0.2)
     signals = {name: _cells(chance, kind, count, longest, empty) for name, kind in SIGNALS.items()}
     return Log(
         [first + offset for offset in offsets],
         {name: cells for name, cells in signals.items() if name not in absent},
         zone,
-        max_gap=draw(st.sampled_from((None, None, None, 2 * step * SECOND, 20 * step * SECOND))),
-        max_missing=draw(st.sampled_from((5, 5, 0, 50, 100))),
+        max_gap=pick(None, None, None, 2 * step * SECOND, 20 * step * SECOND),
+        max_missing=pick(5, 0, 50, 50, 100),
     )
 
 

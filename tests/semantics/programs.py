@@ -2,8 +2,6 @@
 
 from itertools import count
 
-from hypothesis import strategies as st
-
 from tests.semantics.logs import SIGNALS
 from tests.semantics.reference.lacking import OFF, ON
 from tests.semantics.reference.tree import (
@@ -55,14 +53,11 @@ _ORDER = ("sample", "hour", "day", "month", "year", "log")
 class Writer:
     """Draws expressions. The first operand has the grain asked for; the others may be fixed."""
 
-    def __init__(self, draw, step, periods=(), spans=(1, 2, 3, 5, 10, 0)):
-        """`step` is in seconds, and `spans` in steps. `periods` may hold `run`."""
-        self.draw, self.step, self.periods, self.spans = draw, step, periods, spans
+    def __init__(self, pick, step, periods=(), spans=(1, 2, 3, 5, 10, 0)):
+        """`pick` returns one of its arguments. `step` is in seconds, and `spans` in steps."""
+        self.pick, self.step, self.periods, self.spans = pick, step, periods, spans
         self.fixed_truths = True
         self._numbers, self._conditions, self._made = count(), [], {}
-
-    def pick(self, *options):
-        return options[self.draw(st.integers(0, len(options) - 1))]
 
     def name(self, stage, body):
         return named(stage, f"{stage}_{next(self._numbers)}", body)
@@ -72,7 +67,7 @@ class Writer:
         if name != "run":
             return name
         if not self._conditions or self.pick(False, False, True):
-            body = Writer(self.draw, self.step).make(TRUTH, "sample", self.pick(0, 0, 1))
+            body = Writer(self.pick, self.step).make(TRUTH, "sample", self.pick(0, 0, 1))
             self._conditions.append(self.name("condition", body))
         return self.pick(*self._conditions)
 
@@ -201,7 +196,9 @@ class Writer:
         if kind == TRUTH:
             op = self.pick("for", "within", "for", "since", "latch", "started", "stopped", "ago")
         else:
-            op = self.pick("ago", "latest", {"K": "change", "h": "time_since"}.get(kind, "ago"))
+            op = self.pick(
+                "ago", "latest", *{"K": ["change"] * 3, "h": ["time_since"]}.get(kind, [])
+            )
         if op == "change" and grain in _ORDER[:3] and self.pick(False, True):
             rate = Expr("rate", "K/h", (self.make("°C", grain, depth),), self.span(grain))
             return Expr("*", kind, (rate, literal(1, "h")))

@@ -2,13 +2,11 @@
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
 
 from diag.runtime import axes, scans
 from diag.runtime.arrays import SECOND
 from diag.runtime.clock import Clock
-from tests.semantics import test_generated as generated
+from tests.semantics import checks
 
 
 def longer_spans(real):
@@ -37,16 +35,20 @@ def one_sample_wider(real):
 @pytest.mark.parametrize(
     ("owner", "name", "slip", "check"),
     [
-        (scans, "held", longer_spans, generated.values_per_sample),
-        (scans, "rolling", nothing_is_missing, generated.values_per_sample),
-        (axes, "stretches", blind_to_gaps, generated.values_per_period),
-        (Clock, "to_instants", no_daylight_saving, generated.metrics),
-        (scans, "overlapping", one_sample_wider, generated.faults),
+        (scans, "held", longer_spans, checks.values_per_sample),
+        (scans, "rolling", nothing_is_missing, checks.values_per_sample),
+        (axes, "stretches", blind_to_gaps, checks.values_per_period),
+        (Clock, "to_instants", no_daylight_saving, checks.metrics),
+        (scans, "overlapping", one_sample_wider, checks.faults),
     ],
-    ids=lambda value: value.__name__ if callable(value) else "",
 )
 def test_a_slip_is_found(monkeypatch, owner, name, slip, check):
     monkeypatch.setattr(owner, name, slip(getattr(owner, name)))
-    search = settings(max_examples=2000, phases=[Phase.generate], report_multiple_bugs=False)
-    with pytest.raises(AssertionError, match=r"should be|other times|episodes of|judged share"):
-        search(given(st.data())(check))()
+    for seed in range(300):
+        try:
+            check(checks.seeded(seed))
+        except AssertionError:
+            monkeypatch.undo()
+            check(checks.seeded(seed))
+            return
+    pytest.fail("the slip went unnoticed")

@@ -35,6 +35,8 @@ def prune(e, signals):
             return ON
         case "and" | "while" | "or" | "methods" if None not in decided:
             return ON if all(decided) else OFF
+        case "latch" if decided[1]:
+            parts[0] = OFF
         case "or" if there:
             parts = [part or LACKING for part in parts]
         case "otherwise" | "methods" if there:

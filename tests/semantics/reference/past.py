@@ -119,7 +119,8 @@ def _rolling_at(axis, how, x, gate, i):
     counted = [j for j in members if gate[j] > 0 and x[j] is not None]
     seen = counted + [j for j in members if gate[j] < 0]
     if how.allowing:
-        if 100 * (length - sum(weights[j] for j in seen)) > how.allowing * length:
+        span = how.over.length * (1 if axis.steps is None else SECOND)
+        if 100 * (length - sum(weights[j] for j in seen)) > how.allowing * span:
             return None
     elif not whole or len(seen) < len(members):
         return None

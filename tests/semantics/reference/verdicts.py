@@ -22,7 +22,7 @@ def verdict(interpreter, fault):
     when = prune(Expr("methods", TRUTH, fault.whens), interpreter.log.signals)
     if when is None:
         return Verdict("skipped")
-    grain = prune(fault.grain, interpreter.log.signals)
+    grain = prune(fault.grain, interpreter.log.signals) or LACKING
     axis, before = interpreter.axis(grain), interpreter.values(when, grain)
     after, explained_by = list(before), set()
     for other, widened in fault.unless:
