@@ -18,6 +18,7 @@ from diag.propose.outlook import estimates, unlocked_by_signals, wanted_values
 from diag.runtime.card import Card
 from diag.runtime.execute import Evaluation
 from diag.runtime.gather import Gathering
+from diag.runtime.mapping import comparable
 from diag.runtime.plant import Plant, load_plant
 from diag.runtime.plant_values import plant_values
 from diag.runtime.profile import Profile
@@ -57,10 +58,15 @@ def propose(sources: Sequence[Path], rules: Sequence[str], reading: Plant) -> Pr
     options = reading.read_options
     logs = open_logs(sources, options)
     found, profile = survey(logs, options.max_gap), recognise(logs, reading)
-    own = [str(name) for name in profile.rulesets] if profile else []
+    own = _controller_rulesets(profile, found) if profile else []
     rulesets = list(dict.fromkeys([*own, *rules])) or _likely_rulesets(found)
     program = program_to_run(rulesets or _with_hints())
-    signals = [each for each in program.of_stage("signal").values() if each.ruleset not in own]
+    fed = {name for each in profile.channels.values() for name in each.signals} if profile else ()
+    signals = [
+        each
+        for each in program.of_stage("signal").values()
+        if each.ruleset not in own and each.name not in fed
+    ]
     matches = guess_columns(signals, found.columns) if rulesets else {}
     changes_only = not (profile or options.changes_only) and _is_mostly_empty(found)
     name = sources[0].resolve().stem
@@ -95,6 +101,13 @@ def _tried(proposal: Proposal, plant: Plant, logs: OpenLogs, origin: str) -> Pro
         wanted={name: x for name, x in wanted if name not in estimated and name not in needless},
         unlocks=unlocked_by_signals(bound, needless),
     )
+
+
+def _controller_rulesets(profile: Profile, found: Survey) -> list[str]:
+    """Its usual ones, and those for which an optional channel, such as PV power, has values."""
+    alive = {comparable(column.name) for column in found.columns if column.max}
+    channels = [each for name, each in profile.channels.items() if comparable(name) in alive]
+    return [*profile.rulesets, *(channel.signals[0].partition(".")[0] for channel in channels)]
 
 
 def _with_hints() -> list[str]:

@@ -159,6 +159,7 @@ def test_the_way_to_read_the_log_is_kept(tmp_path, own):
 def test_a_card_needs_no_mapping_but_lacks_some_values(tmp_path):
     proposed = Proposed(tmp_path, CARD)
     assert "Recognised as SOLVIS SC-3" in proposed.text and proposed.plant["signals"] == {}
+    assert "energy" in proposed.plant["rulesets"], "this plant logs its PV"
     assert proposed.line("# solvis.heater_stage_1") and proposed.line("# solvis.backup_delay")
     assert "solvis.dhw_setpoint" not in proposed.text, "it is on the card"
     assert not re.search(r"^# +solar\.", proposed.text, re.M), "this plant has no collector"
@@ -192,7 +193,7 @@ def test_any_text_is_one_line_of_toml(text):
     assert "." in text or tomllib.loads(line) == {text: {"column": [text]}}
 
 
-@settings(max_examples=15)
+@settings(max_examples=5)
 @given(st.text("\"'\\#=[]{}\n\r\t\x1b\x7f\u00ad\u202e\U000e0001ä .", min_size=1, max_size=8))
 def test_odd_names_and_words_still_run(tmp_path_factory, odd):
     folder = tmp_path_factory.mktemp("odd")

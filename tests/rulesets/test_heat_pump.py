@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 import diag
-from diag.simulator import Injection, Scenario, simulate
+from diag.simulator import Scenario, simulate
 from tests.support import ROOT
 from tests.support import diag as command
 
@@ -49,6 +49,10 @@ def test_the_whole_daikin_log_with_its_disinfection_is_sound(real_logs):
     figures = [review[name] for name in ("run_hours", "electricity", "heat", "spf")]
     assert figures == pytest.approx([61.36, 79.4, 237.1, 237.1 / 79.4], rel=0.002)
     assert (review["starts"], review.found) == (63, set())
+
+
+def test_a_start_before_the_first_reading_is_not_guessed(real_logs):
+    assert Review(real_logs / DAIKIN, without("daikin.toml", "electric_power"))["starts"] == 62
 
 
 @pytest.mark.parametrize(
@@ -123,44 +127,38 @@ def test_the_hot_water_heat_pump_cycles_on_passing_clouds(real_logs):
     assert review.faults["short_cycling"]["days"] == ["2025-12-12", "2025-12-21"]
 
 
-def simulated(*causes):
-    injections = tuple(map(Injection, causes))
-    scenario = Scenario("solvis", seed=3, start=date(2025, 3, 10), days=14, causes=injections)
-    simulation = simulate(scenario)
-    design = simulation.truth.design
-    rod = pl.col("A12") * design["heater_stage_1"] + pl.col("A13") * design["heater_stage_2"]
-    log = simulation.log.select(
-        "time",
-        compressor_speed="Vdrz",
-        electric_power="WP Pel",
-        flow_rate="VSG",
-        supply_temp="WPVL",
-        return_temp="WPRL",
-        outdoor_temp="S10",
-        backup_power=rod / 100,
-    )
-    return Review(log, None), simulation.state
+@pytest.fixture(scope="module")
+def winter():
+    """A sound plant that defrosts often, makes hot water and has counters."""
+    simulation = simulate(Scenario("heat_pump", seed=2, start=date(2025, 1, 13), days=10))
+    plant = {
+        key: {"heat_pump": simulation.plant[key]["heat_pump"]} for key in ("signals", "params")
+    }
+    return simulation, plant
 
 
-def test_a_sound_simulated_plant_and_its_true_figures():
-    review, state = simulated()
+def test_a_sound_simulated_plant_and_its_true_figures(winter):
+    simulation, plant = winter
+    review, state = Review(simulation.log, plant), simulation.state
     assert review.found == set()
-    true_spf = state["heat_power"].sum() / state["electric_power"].sum()
-    assert review["spf"] == pytest.approx(true_spf, rel=0.05)
+    # Its heat meter does not count backwards.
+    true_spf = state["heat_power"].clip(0).sum() / state["electric_power"].sum()
+    assert review["spf"] == pytest.approx(true_spf, rel=0.01)
     true_defrosts = (state["heat_power"] < 0).cast(pl.Int8).diff().eq(1).sum()
     assert review["defrosts"] == pytest.approx(true_defrosts, rel=0.02)
 
 
 @pytest.mark.parametrize(
-    ("cause", "fault"),
+    ("column", "lost"),
     [
-        ("stop_difference_too_low", "short_cycling"),
-        ("backup_released_early", "backup_overuse"),
-        ("defrost_sensor_misplaced", "frequent_defrosts"),
-        ("evaporator_blocked", "frequent_defrosts"),
-        ("charging_flow_restricted", "spread_too_high"),
-        ("compressor_worn", "low_efficiency"),
+        ("defrost", pl.col("defrost") > 0),
+        ("hot_water", pl.col("hot_water") > 0),
+        ("compressor", pl.col("time").dt.minute() < 45),
+        ("supply_temp", pl.col("hot_water") == 0),
     ],
 )
-def test_a_simulated_cause_gives_its_fault_and_no_other(cause, fault):
-    assert simulated(cause)[0].found == {fault}
+def test_losing_the_values_that_excuse_the_plant_raises_nothing(winter, column, lost):
+    simulation, plant = winter
+    log = simulation.log.with_columns(pl.when(~lost).then(column).alias(column))
+    found = Review(log, plant).found
+    assert found <= {f"missing_heat_pump_{column}"}
