@@ -16,6 +16,8 @@ from diag.simulator.scenario import Scenario
 from diag.simulator.timeline import Spell, Timeline, as_datetimes, midnight
 from diag.simulator.truth import Truth, trace_cause
 
+_DOTTED = ("signals", "params")
+
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
@@ -51,7 +53,7 @@ def simulate(scenario: Scenario) -> Simulation:
         plant={
             "name": f"Simulated {scenario.plant} plant {scenario.seed}",
             "timezone": f"+{UTC_OFFSET_HOURS:02}:00",
-            **{key: _nested(v) if isinstance(v, dict) else v for key, v in run.plant.items()},
+            **{key: _nested(v) if key in _DOTTED else v for key, v in run.plant.items()},
         },
         truth=Truth(scenario.command(), values, causes, run.energy),
         state=run.state.insert_column(0, as_datetimes(timeline.sample_times())),
