@@ -92,6 +92,7 @@ def _plant_file(design: ManagedDesign, columns: list[str]) -> dict[str, object]:
         "rulesets": ["heat_pump", "energy"],
         "signals": names.heat_pump_signals(columns),
         "params": {
+            **names.house_params(plant.house),
             "heat_pump.bivalence_temp": f"{plant.heat_pump.bivalence_temp:g} °C",
             "energy.needed_tank_temp": f"{plant.hot_water.hot_water_setpoint:g} °C",
             "energy.boost_tank_temp": f"{SURPLUS_SETPOINT + HOT_WATER_START:g} °C",

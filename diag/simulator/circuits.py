@@ -54,6 +54,11 @@ def slope_of(house: House, index: int) -> float:
     return house.floor_slope if _is_floor(house, index) else house.radiator_slope
 
 
+def hottest_supply(house: House, outdoor_temp: float) -> float:
+    slopes = (slope_of(house, index) for index in range(house.circuits))
+    return curve(max(slopes), house.room_temp, outdoor_temp)
+
+
 def _is_floor(house: House, index: int) -> bool:
     return index == 0 and house.floor_heating
 

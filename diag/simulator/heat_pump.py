@@ -57,6 +57,8 @@ def charging_flow(
     if drive == 0 or drive < defects.charging_pump_drive_too_low or defects.charging_pump_seized:
         return 0.0
     air = defects.air_in_charging_circuit * (1 + 0.6 * gurgle(key, tick))
+    if defects.charging_pump_oversized:
+        drive = 1 + defects.charging_pump_oversized
     return pump.full_flow * drive * (1 - defects.charging_flow_restricted) * max(0.0, 1 - air)
 
 

@@ -1,7 +1,9 @@
 """The names of signals, params, channels and files that readers and rulesets expect."""
 
+from diag.simulator.circuits import hottest_supply
 from diag.simulator.collector_loop import CollectorField
 from diag.simulator.solar_design import SolarSettings
+from diag.simulator.solvis_design import House
 from diag.simulator.weather import Site
 
 SOLAR_UNITS = {
@@ -80,6 +82,11 @@ def heat_pump_signals(columns: list[str]) -> dict[str, object]:
         for name, unit in HEAT_PUMP_UNITS.items()
         if (column := name.partition(".")[2]) in columns
     }
+
+
+def house_params(house: House) -> dict[str, object]:
+    """The rules take −10 °C for the coldest day."""
+    return {"heat_pump.design_supply_temp": f"{hottest_supply(house, -10):.0f} °C"}
 
 
 def solvis_params(stage_1: float, stage_2: float) -> dict[str, object]:

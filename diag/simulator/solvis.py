@@ -103,6 +103,7 @@ def _true_state(design: SolvisDesign, states: Table) -> pl.DataFrame:
 def _plant_file(design: SolvisDesign) -> dict[str, object]:
     rulesets = ["solvis", "heat_pump"]
     params = names.solvis_params(design.heat_pump.heater_stage_1, design.heat_pump.heater_stage_2)
+    params |= names.house_params(design.house)
     if design.solar:
         rulesets.append("solar")
         params |= names.solar_params(design.site, design.field, design.solar_settings)

@@ -74,6 +74,13 @@ class SolvisDefects:
     charging_pump_seized: float = cause(
         "physics", "The charging pump is driven but does not turn.", when=_CHARGING
     )
+    charging_pump_oversized: float = cause(
+        "physics",
+        "The charging pump was replaced by a larger one with a fixed speed.",
+        "three times the design's full flow",
+        full=2,
+        when=_CHARGING,
+    )
     heat_pump_check_valve_leaking: float = cause(
         "physics",
         "Circuit 1 pulls water through the idle heat pump.",

@@ -117,6 +117,7 @@ EFFECTS = [
     ("winter", "defrost_sensor_misplaced", DEFROSTS, +20),
     ("winter", "charging_flow_restricted", SPREAD, +4),
     ("winter", "charging_pump_too_fast", SPREAD, -2),
+    ("winter", "charging_pump_oversized", SPREAD, -3),
     ("winter", "air_in_charging_circuit", DRY_CHARGING, +500),
     ("winter", "charging_pump_seized", DRY_CHARGING, +500),
     ("winter", "charging_pump_drive_too_low", DRY_CHARGING, +500),
