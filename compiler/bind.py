@@ -120,7 +120,12 @@ class Binder:
 
     def when(self, fault: Verdict) -> Bound:
         """A fault before `unless`."""
-        bound = self.applies(fault) or self.series(fault.node)
+        left_out = self.applies(fault)
+        bound = left_out or self.series(fault.node)
+        if bound.node is None and not left_out and fault.node.op == "either":
+            # Any one `when` line would do, so only the nearest is worth asking for.
+            lacking = filter(None, (self.bind(line).missing for line in fault.node.args))
+            bound = replace(bound, missing=min(lacking, key=len, default=bound.missing))
         only_if = self.bind(fault.only_if).node
         if bound.node is None or only_if is None or only_if.op != "dated":
             return bound

@@ -141,7 +141,12 @@ class Gathering:
             self.warnings.append(f"The weather in {origin} is from another time than the log.")
         definitions = self.program.definitions
         return {
-            name: interpolated(signal_data(definitions[name], feed, log, origin), axis, time)
+            name: interpolated(
+                signal_data(definitions[name], feed, log, origin),
+                axis,
+                time,
+                definitions[name].plausible,
+            )
             for name, feed in feeds.items()
         }
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from diag.compiler.check_runs import SHAPES
 from diag.compiler.functions import BUILTIN_NAMES, BUILTINS, SUMMARIES
 from diag.compiler.program import SEVERITIES, Verdict
 from diag.compiler.resolve import MAY_USE, Symbol
@@ -69,6 +70,7 @@ def _about(symbol: Symbol, analysis: Analysis, language: str) -> Iterator[str]:
 
 def _signatures() -> dict[str, str]:
     forms = {name: [f"{name}(x) per day"] for name in SUMMARIES}
+    forms |= {name: [f"{name}({taken}) per run of p"] for name, taken in SHAPES.items()}
     for name, builtin in BUILTINS.items():
         forms.setdefault(name, []).append(f"{name}({builtin.arguments})")
     return {name: "  or  ".join(each) for name, each in forms.items()}
