@@ -28,6 +28,7 @@ _GERMAN = {
     "{start} to {end}": "{start} bis {end}",
     "{time} in one episode": "{time} in einer Episode",
     "{time} in {count} episodes": "{time} in {count} Episoden",
+    "{count} days from {start} to {end}": "{count} Tage vom {start} bis {end}",
     "{count} days": "{count} Tage",
     "and {count} more": "und {count} weitere",
     "Give the real value in the plant file.": "Den wirklichen Wert in der Anlagendatei angeben.",
@@ -121,7 +122,7 @@ _REASONS = {
     "incomplete": "No complete {names} to judge it in",
     "undecided": "The data never sufficed",
 }
-_MOST_DAY_RANGES = 6
+_MOST_DAY_RANGES = 3
 
 
 @dataclass(frozen=True)
@@ -159,14 +160,15 @@ class Phrases:
                 ranges[-1].append(day)
             else:
                 ranges.append([day])
+        if len(ranges) > _MOST_DAY_RANGES:
+            edges = {"start": self.day(days[0]), "end": self.day(days[-1])}
+            return self("{count} days from {start} to {end}", count=len(days), **edges)
         said = [
             ", ".join(map(self.day, each))
             if len(each) <= 3
             else self("{start} to {end}", start=self.day(each[0]), end=self.day(each[-1]))
-            for each in ranges[:_MOST_DAY_RANGES]
+            for each in ranges
         ]
-        if rest := sum(map(len, ranges[_MOST_DAY_RANGES:])):
-            return f"{', '.join(said)} {self('and {count} more', count=rest)}"
         return ", ".join(said)
 
     def category(self, category: Category) -> str:

@@ -200,6 +200,7 @@ _WORKBOOK = {
     "Months": "Monate",
     "Checks": "Prüfungen",
     "Parameters": "Parameter",
+    "Parameter": "Parameter",
     "Severity": "Schwere",
     "Hours": "Stunden",
     "First": "Erstmals",

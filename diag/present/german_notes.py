@@ -173,10 +173,10 @@ NOTES = {
     "The baseline has learnt nothing for {why}; those runs are unknown.": (
         "Die Referenz kennt nichts für {why}; diese Läufe bleiben unbekannt."
     ),
-    "winter": "Winter",
-    "spring": "Frühling",
-    "summer": "Sommer",
-    "autumn": "Herbst",
+    "Dec–Feb": "Dez–Feb",
+    "Mar–May": "Mär–Mai",
+    "Jun–Aug": "Jun–Aug",
+    "Sep–Nov": "Sep–Nov",
 }
 SLOT = re.compile(r"\{(why|s|)\}")
 _LONGEST = 600

@@ -214,6 +214,8 @@ class Overview:
     def with_value(self, name: str) -> str:
         say, plant = self.say, self.diagnosis.findings.bound
         rule, value = plant.program.definitions[name], self.value_of(name)
+        if rule.type.kind == "table":
+            return say.label(rule)
         usual = rule.factory and say.value(plant.fixed_value(rule.factory), rule.type)
         note = f" ({say('factory {value}', value=usual)})" if usual and usual != value else ""
         return f"{say.label(rule)}: {value}{note}"

@@ -45,6 +45,8 @@
 
   document.getElementById("days").addEventListener("click", async ({ target }) => {
     const [day, step] = [target.closest("button.day"), target.closest("[data-step]")];
+    // A day that the reader picked is one that they want printed.
+    if (day || step) card.classList.remove("on-screen");
     if (step && neighbour(step)) await show(neighbour(step));
     if (day) {
       await show(day);

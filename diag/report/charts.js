@@ -201,6 +201,8 @@ const charts = (() => {
     return [...layers.filter((x) => x.stacked).reverse(), ...layers.filter((x) => !x.stacked)];
   }
 
+  const heights = new WeakMap();
+
   function drawPanel(host, chart, panel, x, height, zoomed) {
     const looks = looksOf(chart, panel);
     const columns = panel.curves.map((curve) => unpacked(curve.values));
@@ -245,6 +247,7 @@ const charts = (() => {
     };
     const plot = new uPlot(options, [x, ...layers.map((layer) => layer.values)], host);
     plot.over.append(readout);
+    heights.set(plot, height);
     return plot;
   }
 
@@ -298,7 +301,8 @@ const charts = (() => {
     for (const [host, plots] of drawn) {
       const width = host.clientWidth;
       for (const plot of plots) {
-        if (width && width !== plot.width) plot.setSize({ width, height: plot.height });
+        const height = Math.round(heights.get(plot) * (document.body.classList.contains("printing") ? 0.7 : 1));
+        if (width && (width !== plot.width || height !== plot.height)) plot.setSize({ width, height });
       }
     }
   }

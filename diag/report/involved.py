@@ -181,11 +181,14 @@ def _arranged(measured: list[Plotted], comparisons: list[_Comparison]) -> list[P
     for each in sorted(comparisons, key=turn):
         value, trace = each.value, each.value.traces[0]
         beside = [limit for limit in limits if limit.panel == value.panel]
-        if len(beside) >= (_MOST_LIMITS if each.positive else 1):
+        # What stands under `not` is a side issue, unless its signal has a panel just for it.
+        wanted = each.positive or (signals[value.panel] == 1 and not beside)
+        if not wanted or len(beside) >= _MOST_LIMITS:
             continue
         if trace not in curves:
             crowded = worked_out[value.panel] == _MOST_WORKED_OUT
-            if crowded or not each.positive or (limits and not each.in_words):
+            obscure = not each.in_words and (beside if trace.grain == SAMPLE else limits)
+            if crowded or obscure or not each.positive:
                 continue
             curves[trace] = value
             worked_out[value.panel] += 1

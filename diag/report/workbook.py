@@ -98,7 +98,7 @@ class _Protocol:
         self._add("Checks", checks, self._checks())
         self._add(
             "Parameters",
-            {"param": 70, "Value": 14, "Unit": 12, "Note": 18, "Rule": 44},
+            {"Parameter": 70, "Value": 14, "Unit": 12, "Note": 18, "Rule": 44},
             self._params(),
         )
         messages = {"Message": 60, "Status": 16, "Number": 10, "First": 19, "Last": 19}

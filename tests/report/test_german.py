@@ -70,6 +70,10 @@ def test_problems_of_the_log_are_told_in_german(site):
         ("Merged 1,440 rows that other logs have too.", "Logs stehen: 1.440."),
         ("Dropped, up to line 9: the line has more than 4 cells.", "9: Die Zeile hat mehr als 4"),
         ("`it is empty` in `a` is not a number; taken as unknown.", "`it is empty` in `a` ist"),
+        (
+            "The baseline has learnt nothing for Dec–Feb and Mar–May; those runs are unknown.",
+            "Dez–Feb und Mär–Mai;",
+        ),
         ("Something new.", "Something new."),
     ],
 )
@@ -79,7 +83,7 @@ def test_notes(english, german):
 
 def test_each_translated_note_is_still_said_so():
     texts = [(ROOT / "rulesets/solvis/sc2.profile.toml").read_text("utf-8").replace("\\\n", "")]
-    for file in [*(ROOT / "runtime").rglob("*.py"), *(ROOT / "compiler").glob("*.py")]:
+    for file in (ROOT / "runtime").rglob("*.py"):
         nodes = ast.walk(ast.parse(file.read_text(encoding="utf-8")))
         texts += [
             n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)
