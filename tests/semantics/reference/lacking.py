@@ -49,7 +49,7 @@ def prune(e, signals):
         e = replace(e, detail=prune(e.detail, signals))
     if isinstance(how := e.detail, Summary):
         source, per = prune(how.source, signals), prune(how.per, signals)
-        if source is None or (how.per and per is None):
+        if not how.over and (source is None or (how.per and per is None)):
             return None
-        e = replace(e, detail=replace(how, source=source, per=per))
+        e = replace(e, detail=replace(how, source=source or LACKING, per=per))
     return replace(e, args=tuple(parts))
