@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from diag.compiler.grain import CONSTANT
+from diag.compiler.grain import CONSTANT, SAMPLE
 from diag.compiler.graph import Node, constant
 from diag.compiler.program import Definition, Term
 from diag.present.window import Window
