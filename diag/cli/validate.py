@@ -53,6 +53,9 @@ def command(
     all_year: Annotated[
         bool, typer.Option("--all-year", help="Try causes outside their plant's season too.")
     ] = False,
+    days: Annotated[
+        int, typer.Option(min=10, max=366, metavar="N", help="Length of a log with a cause.")
+    ] = 21,
     step: Annotated[str, typer.Option(metavar="SPAN", help="Between rows: 10s to 1h.")] = "1min",
     sensors: Annotated[
         str | None, typer.Option(metavar="SET", help="full, or minimal for solar plants.")
@@ -80,7 +83,7 @@ def command(
     if not table:
         _check_search(trials, for_table=years is not None or output is Format.json)
     fixed = dict(parse_design_value(text) for text in design or ())
-    conditions = Conditions(seed, tuning, all_year, parse_span(step), sensors, fixed)
+    conditions = Conditions(seed, tuning, all_year, days, parse_span(step), sensors, fixed)
     found = survey(rules, conditions, signals or (), plant)
     causes, jobs = causes or [], jobs or usable_cores()
     _check_causes(causes, found, must_be_claimed=not table)

@@ -15,7 +15,6 @@ TUNING_SEEDS = 1000
 """Plants below this seed are for searching and tuning; the table takes the others."""
 _TABLE_SEEDS = 1_000_000
 
-TRIAL_DAYS = 21
 ONSET_HOURS = range(3 * 24, 7 * 24)
 NEW_YEAR = date(2025, 1, 1)
 
@@ -40,6 +39,7 @@ class Conditions:
     seed: int = 0
     tuning: bool = False
     all_year: bool = False
+    days: int = 21
     step: timedelta = timedelta(minutes=1)
     sensors: str | None = None
     design: Mapping[str, DesignValue] = field(default_factory=dict)
@@ -58,7 +58,7 @@ class Conditions:
             plant,
             seed,
             start=self.season(plant, cause)[day],
-            days=TRIAL_DAYS,
+            days=self.days,
             step=self.step,
             sensors=self.sensors or "full",
             design={**find_cause(plant, cause).needs, **self.design_of(plant)},

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -40,9 +41,9 @@ def parse_signals(texts: Iterable[str], program: Program) -> dict[str, str]:
 
 
 def with_rules(
-    simulation: Simulation, rules: Sequence[str], signals: Mapping[str, str], folder: Path
+    simulation: Simulation, rules: Sequence[str], signals: Mapping[str, str], folder: Path | None
 ) -> Simulation:
-    """`folder` is where the plant file will lie, from which its paths count."""
+    """`folder` is where the plant file will lie, from which its paths count; None keeps them whole."""
     if not rules:
         return simulation
     program, plant = program_to_run(rules), dict(simulation.plant)
@@ -88,13 +89,13 @@ def _short(name: str) -> str:
     return name.partition(".")[2]
 
 
-def _path_from(folder: Path, rules: str) -> str:
+def _path_from(folder: Path | None, rules: str) -> str:
     """With `./`, so that a folder called `solar` is not taken for the shipped ruleset."""
     target = Path(rules).resolve()
-    try:
-        return f"./{Path(os.path.relpath(target, folder.resolve())).as_posix()}"
-    except ValueError:  # on another drive
-        return target.as_posix()
+    if folder is not None:
+        with suppress(ValueError):  # on another drive
+            return f"./{Path(os.path.relpath(target, folder.resolve())).as_posix()}"
+    return target.as_posix()
 
 
 def _list_columns() -> str:

@@ -98,7 +98,8 @@ def run_trial(scenario: Scenario, bench: Bench) -> Outcome | None:
 def judge_simulation(simulation: Simulation, bench: Bench) -> Outcome:
     with tempfile.TemporaryDirectory(prefix="diag-") as name:
         folder = Path(name)
-        files = write(with_rules(simulation, bench.rules, bench.signals, folder), folder)
+        # Whole paths are the same in every trial, so the rules are compiled only once.
+        files = write(with_rules(simulation, bench.rules, bench.signals, None), folder)
         log = folder if simulation.card else files[0]
         findings = diagnose([log], load_plant(folder / "plant.toml")).findings
     onset = next((cause.first_acted for cause in simulation.truth.causes), None)
