@@ -165,7 +165,7 @@ class _Planning:
             limit = ahead.at("heat_pump.heating_limit", self.now)
             rule = Signature(ahead.at("building_loss", self.now, "kW/K"), limit, 0)
             rooms = rule.rooms(self._outdoor())
-            phrase = "The rooms need `energy.building_loss` for each kelvin below {limit} °C."
+            phrase = "The rooms need energy.building_loss for each kelvin below {limit} °C."
             self.notes.append(Note(phrase, {"limit": limit}))
         elif knows_water:
             rooms = self.nothing
@@ -223,7 +223,7 @@ class _Planning:
     def _conditions(self, system: System, rooms: Numbers, water: Numbers) -> Conditions:
         ahead, series = self.ahead, self.series
         if "pv_power" not in series:
-            self.notes.append(Note("The forecast has no `pv_power`, so the plan counts on none."))
+            self.notes.append(Note("The forecast has no pv_power, so the plan counts on none."))
         pv, household = series.get("pv_power", self.nothing), self._household()
         for name, values in (("pv_power", pv), ("household_power", household)):
             if values.max() > _SUSPICIOUS_RATIO * system.max_power > 0:

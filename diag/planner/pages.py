@@ -60,7 +60,6 @@ def _plan_charts(plan: Plan, say: PlanWording) -> Iterator[Chart]:
         return [Panel(present[0].unit, curves)] if present else []
 
     electricity = [
-        *panel("price" if plan.request.objective == "cost" else "co2_factor"),
         *panel(
             "pv_power",
             "electric_power",
@@ -69,6 +68,7 @@ def _plan_charts(plan: Plan, say: PlanWording) -> Iterator[Chart]:
             "backup_power",
             "chp_power",
         ),
+        *panel("price" if plan.request.objective == "cost" else "co2_factor"),
         *panel("battery_level"),
     ]
     heat = [

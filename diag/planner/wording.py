@@ -70,8 +70,8 @@ GERMAN = {
     "The best possible plan is at most {gap} {unit} better.": (
         "Der bestmögliche Plan ist um höchstens {gap} {unit} besser."
     ),
-    "The rooms need `energy.building_loss` for each kelvin below {limit} °C.": (
-        "Die Räume brauchen `energy.building_loss` je Kelvin unter {limit} °C."
+    "The rooms need energy.building_loss for each kelvin below {limit} °C.": (
+        "Die Räume brauchen energy.building_loss je Kelvin unter {limit} °C."
     ),
     "Nothing says what the rooms need; only hot water is planned.": (
         "Der Bedarf der Räume ist nicht angegeben; geplant wird nur Warmwasser."
@@ -84,8 +84,8 @@ GERMAN = {
     "The log has no such weather, so the demand is a guess.": (
         "Das Log enthält kein solches Wetter; der Bedarf ist nur geschätzt."
     ),
-    "The forecast has no `pv_power`, so the plan counts on none.": (
-        "Die Prognose enthält kein `pv_power`; der Plan rechnet ohne PV."
+    "The forecast has no pv_power, so the plan counts on none.": (
+        "Die Prognose enthält kein pv_power; der Plan rechnet ohne PV."
     ),
     "The household's load is its mean day in the log.": (
         "Die Haushaltslast ist ihr mittlerer Tag im Log."

@@ -93,9 +93,11 @@ def test_a_hot_tank_and_cheap_hours_put_losses_and_money_at_stake():
         tank_temp=65 + (np.arange(24) % 2 - 0.5) / 1e3,
         price=0.21 - during(0, 6, 0.03),
     )
-    found = losses(diag.run(log, {"disable": ["quality.stuck_energy_tank_temp"]}, "energy"))
+    plant = {"disable": ["quality.stuck_energy_tank_temp"]}
+    found = losses(diag.run(log.drop("price"), plant, "energy"))
     lost, cop, hot_cop = 4.57 * 15 * 24 / 1000, 0.5 * 323.15 / 45, 0.5 * 338.15 / 60
     assert found["energy.tank_overcharged"] == {"value": pytest.approx(lost), "unit": "kWh"}
+    found = losses(diag.run(log, plant, "energy"))
     plain = (4 * hot_cop - lost) / cop * 0.2025
     assert found["energy.price_chasing"] == {"value": pytest.approx(4 * 0.18 - plain), "unit": "€"}
 
@@ -115,9 +117,8 @@ def test_a_new_price_holds_from_its_date():
 
 def test_the_report_shows_cost_co2_and_the_sources(tmp_path):
     page = tmp_path / "report.html"
-    ran = command(
-        "run", EXAMPLES / "log.parquet", "--plant", EXAMPLES / "plant.toml", "--report", page
-    )
+    year_with(3123, 2467, 3092)[24 * 25 : 24 * 35].write_parquet(log := tmp_path / "log.parquet")
+    ran = command("run", log, "--rules", "energy", "--report", page)
     assert ran.status == 0, ran.err
     text = page.read_text(encoding="utf-8")
     for title in (
