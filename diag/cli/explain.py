@@ -37,7 +37,7 @@ def command(
     rules: MoreRules = None,
     set_params: SetParams = None,
     everything: Annotated[
-        bool, typer.Option("--all", help="Unfold the branches that decide nothing.")
+        bool, typer.Option("--all", help="Unfold the side branches of a long tree.")
     ] = False,
     lang: Lang = Language.en,
 ) -> None:
@@ -98,6 +98,8 @@ class _Tree:
             below, details = [], [self._say("see above")]
         elif below and step.aside and self._fold:
             below, mark, self.folded = [], " …", True
+            joints = self._say("all of these"), self._say("any of these")
+            details = [detail for detail in details if detail not in joints]
         else:
             self._printed.add(id(below))
         word, style = _MARKS.get(step.state, ("", ""))

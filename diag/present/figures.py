@@ -40,7 +40,8 @@ class KeyFigures:
     @cached_property
     def headline(self) -> list[MetricResult]:
         """Every ruleset has its turn. One that was asked for and names none gives its first few."""
-        requested, turns = self.findings.bound.program.requested, {}
+        requested = self.findings.bound.program.requested
+        turns: dict[tuple[int, int], MetricResult] = {}
         named = list(dict.fromkeys(each.name for each in self.declared.headline))
         for place, metrics in enumerate(self.by_ruleset.values()):
             own = {metric.rule.name: metric for metric in metrics}

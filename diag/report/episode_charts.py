@@ -20,7 +20,7 @@ _LONGEST_SHOWN = {"day": 6 * DAY, "month": 93 * DAY, "year": 366 * DAY, "log": 6
 
 def episode_charts(fault: FaultResult, traces: Traces, say: Wording) -> list[Chart]:
     """An episode that an earlier chart shows already gets none of its own."""
-    episodes, windows, charts = fault.episodes, [], []
+    episodes, windows, charts = fault.episodes, list[Window](), []
     for index in episodes.strongest_first():
         episode = Window(int(episodes.start[index]), int(episodes.end[index]))
         if any(each.start <= episode.start < each.end for each in windows):

@@ -17,6 +17,7 @@ from diag.report.traces import Traces
 from diag.runtime.judge_faults import why_left_out
 
 State = Literal["holds", "fails", "unknown", "lacking", "value"]
+_CHOICES = ("and", "or", "otherwise")
 _NEEDED = {
     ">": "above {limit}",
     ">=": "at least {limit}",
@@ -53,17 +54,25 @@ class Readings:
         return ", ".join(say.value(each, type_) for each in dict.fromkeys(values.tolist()))
 
     def branch_taken(self, term: Term, window: Window) -> Term | None:
-        """The first side of an `otherwise` with a value; the branch of an `if` that is fixed."""
+        """The first side of an `otherwise` that has a value; else what `plainly` leaves."""
         if term.word == "otherwise":
             states = [(part, self.state(part.typed.node, window)) for part in term.parts]
             return next((x for x, state in states if state not in ("lacking", "unknown")), None)
-        if term.typed.node.op != "if" or len(term.parts) != 3:
-            return None
-        test, then, otherwise = term.parts
-        trace = self._traces.of(test.typed.node)
-        if trace is None or trace.grain != CONSTANT:
-            return None
-        return {"holds": then, "fails": otherwise}.get(self.state(test.typed.node, window))
+        return None if (plain := self.plainly(term)) is term else plain
+
+    def plainly(self, term: Term) -> Term:
+        """Without the choices that are settled by what the plant has."""
+        bound = self._traces.bound
+        made = bound(term.typed.node).node
+        if made is None or not (term.word in _CHOICES or term.typed.node.op == "if"):
+            return term
+        parts = term.parts[1:] if term.typed.node.op == "if" else term.parts
+        if made.grain == CONSTANT:
+            test = bound(term.parts[0].typed.node).node
+            is_settled = term.typed.node.op == "if" and test is not None and test.op == "const"
+            parts = parts if is_settled else ()
+        same = (part for part in parts if bound(part.typed.node).node is made)
+        return next(map(self.plainly, same), term)
 
     def of(self, term: Term, window: Window) -> str:
         return self.value(term.typed.node, term.typed.type, window)

@@ -11,6 +11,7 @@ from diag.compiler.functions import WEEKDAYS
 from diag.compiler.program import Definition
 from diag.compiler.schedules import MINUTES_A_DAY, windows_by_weekday
 from diag.present.overview import Overview
+from diag.present.unjudged import Outcome
 from diag.runtime.findings import CheckResult, Findings
 
 
@@ -71,7 +72,8 @@ def in_use(settings: list[Setting], overview: Overview) -> list[Setting]:
     if review is None:
         return settings
     program, needed = findings.bound.program, {each.setting.name for each in review.overview}
-    for outcome in filter(overview.applies, [*findings.checks.values(), *findings.faults.values()]):
+    outcomes: list[Outcome] = [*findings.checks.values(), *findings.faults.values()]
+    for outcome in filter(overview.applies, outcomes):
         needed.update(each.name for each in program.dependencies(outcome.rule))
     return [each for each in settings if each.rule.name in needed]
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from diag.compiler.grain import SAMPLE
+from diag.compiler.grain import CONSTANT, SAMPLE
 from diag.compiler.graph import Node, degree_of
 from diag.compiler.program import Definition, Term, Verdict
 from diag.present.window import Window
 from diag.present.wording import Wording
 from diag.report import terms
+from diag.report.prose import Prose
 from diag.report.readings import Readings, State
 from diag.report.traces import Trace, Traces
 from diag.runtime.arrays import SECOND
@@ -60,6 +61,7 @@ class Steps:
         if (shown := self._shown.get((name, window))) is not None:
             return replace(shown, below=[], first=shown) if shown.below else shown
         step, parts = Step(self._readings.state(target, window), ""), terms.body(definition)
+        parts = list(map(self._readings.plainly, parts))
         if definition.name in self._traces.facts.signals:
             parts = []
         if step.state == "lacking" and definition.stage not in ("fault", "symptom", "check"):
@@ -78,7 +80,8 @@ class Steps:
             and not isinstance(definition, Verdict)
         ):
             title = ""  # It would only repeat the name.
-        helper = definition.stage == "let" and target.truth and window.length > 1
+        is_fixed = target.grain == CONSTANT and not target.truth
+        helper = definition.stage == "let" and (is_fixed or (target.truth and window.length > 1))
         step = replace(step, title=title, name=name, gaps=_gaps(step.below), aside=helper)
         self._shown[name, window] = self._with_own_obstacles(step, definition, target, window)
         return self._shown[name, window]
@@ -104,6 +107,7 @@ class Steps:
         return step
 
     def of_term(self, term: Term, window: Window) -> Step:
+        term = self._readings.plainly(term)
         if (definition := terms.named(term, self._traces.program)) is not None:
             return self.of_definition(definition, term.typed.node, window)
         step = self._of_expression(term, window)
@@ -144,7 +148,12 @@ class Steps:
         obstacles = [] if step.state == "holds" else _obstacles(below, step.state)
         if step.state == "unknown" and not obstacles:
             obstacles = _obstacles(below, "lacking")
-        below = [replace(each, aside=each.aside or each.state != step.state) for each in below]
+        # Of alternatives that hold, one is enough.
+        deciding = [each for each in below if each.state == step.state]
+        deciding = deciding[:1] if step.state == "holds" and not every else deciding
+        below = [
+            x if any(x is each for each in deciding) else replace(x, aside=True) for x in below
+        ]
         details = [self._say("all of these" if every else "any of these")] * (len(below) > 1)
         return replace(step, details=details, below=below, obstacles=obstacles)
 
@@ -153,6 +162,7 @@ class Steps:
         steps: dict[Node, Step] = {}
 
         def add(part: Term) -> None:
+            part = self._readings.plainly(part)
             node = part.typed.node
             own = node.op == "ref" or terms.is_summary(part) or part.word in _OVER_TIME
             if not (own or (node.truth and part.parts)):
@@ -178,7 +188,9 @@ class Steps:
         obstacles = _obstacles(below, "unknown") if step.state == "unknown" else []
         if step.state == "fails":
             phrase = "Limit not reached: {name} is {value}; needs {needed}."
-            obstacles = [say(phrase, name=self._label(value), **against)]
+            is_fixed = value.typed.grain == CONSTANT
+            name = "" if is_fixed else Prose(self._traces, say, window).label(value)
+            obstacles = [say(phrase, name=name or self._label(value), **against)]
         elif step.state == "unknown" and not obstacles:
             obstacles = [say("The data do not tell: {name}.", name=step.title)]
         return replace(step, details=details, below=below, obstacles=obstacles)
@@ -258,6 +270,8 @@ class Steps:
     def _of_other(self, step: Step, term: Term, trace: Trace, window: Window) -> Step:
         say, node, rows = self._say, term.typed.node, window.rows(trace.axis)
         below = [] if term.word == "ago" and len(rows) == 1 else self._values(term.parts, window)
+        if term.word == "available" or (term.word == "not" and step.state == "holds"):
+            below = [replace(each, aside=True) for each in below]
         if term.word in ("ago", "change", "rate") and len(rows) == 1:
             while node.op != "ago":  # A change is `x - x ago`, and a rate divides that.
                 node = node.args[node.op == "sub"]

@@ -71,7 +71,7 @@ class Traces:
     def of(self, target: Node) -> Trace | None:
         """None where the plant lacks what it needs."""
         made = self.bound(target).node
-        return made and self.of_bound(made)
+        return None if made is None else self.of_bound(made)
 
     def of_bound(self, made: Node) -> Trace | None:
         if made not in self._found:

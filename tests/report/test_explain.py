@@ -126,3 +126,16 @@ def test_every_shipped_rule_is_explained_as_it_was_judged(example):
     for name, check in findings.checks.items():
         state = explain(findings, name, None, "de").tree.state
         assert (state == "fails") == (check.status == "violated"), name
+
+
+def test_choices_that_the_plant_settles_are_left_out(site):
+    rules = """ruleset loop
+        signal temp : °C
+        signal other : °C
+        function either(a, b) = if available(a) then a else b
+        feature hot = either(other, temp) > 100 °C and (not available(other) or other > 0 °C)"""
+    write(site.rules, rules)
+    site.describe(more="")
+    text = site.explain("hot", "--at", "2024-06-01 12:00").out
+    assert "Limit not reached: Temp is 50 °C; needs above 100 °C." in text
+    assert "signal loop.other" not in text
