@@ -22,7 +22,7 @@ from diag.simulator import Injection, Scenario, simulate
 from diag.simulator.notation import parse_design_value
 
 TO_LEARN, SOUND, FAULTY = 111, 109, 68
-FIRST_DAY, LEARNING_DAYS, WEEKS = date(2025, 1, 1), 365, 104
+FIRST_DAY, LEARNING_DAYS, WEEKS = date(2021, 1, 1), 365, 104
 CASES = {
     "Sound": None,
     "20 % of the field covered": ("field_covered", 0.5),
@@ -72,7 +72,9 @@ def try_plant(seed, design):
     plant = replace(load_plant(simulation.plant), baseline=None)
     origin = int(np.datetime64(FIRST_DAY, "us").astype(int))
     turning = origin + LEARNING_DAYS * DAY
-    starts = per_start(diagnose([simulation.log], plant).findings, "flow")["start"].to_numpy()
+    whole = diagnose([simulation.log], plant)
+    assert whole.rows == len(simulation.log), whole.problems
+    starts = per_start(whole.findings, "flow")["start"].to_numpy()
     sound = around(simulation.log, evenly(starts[starts < turning], TO_LEARN))
     with tempfile.TemporaryDirectory() as folder:
         baseline = Path(folder, "baseline.json")
@@ -81,7 +83,7 @@ def try_plant(seed, design):
         findings = diagnose([later], replace(plant, baseline=baseline)).findings
 
     table = per_start(findings, "flow")
-    for name in (*METHODS.values(), *FAULTS):
+    for name in (*METHODS.values(), *FAULTS, "shape_deviation", "shortfall"):
         table = table.join(per_start(findings, name), on="start", how="left", maintain_order="left")
     minute = (table["start"].to_numpy() - origin) // (60 * SECOND) + 2
     true_flow = simulation.state["start_flow_rate"].to_numpy()[minute] / 60_000
@@ -110,10 +112,8 @@ def flagged(rows, name):
 
 
 def weeks_raised(rows):
-    """Of those with enough starts. A sound week's first starts still look back on the last one."""
-    full = rows.filter(pl.len().over("seed", "week") >= RECENT_STARTS)
-    if not CASES[rows["case"][0]]:
-        full = full.filter(pl.col("nth") >= RECENT_STARTS)
+    """A week's first starts still look back on the week before, so they are left out."""
+    full = rows.filter(pl.col("nth") >= RECENT_STARTS)
     weeks = full.group_by("seed", "week").agg(pl.col("raised").any())
     return f"{weeks['raised'].sum()} of {len(weeks)}"
 

@@ -16,8 +16,8 @@ HARMONICS = 16
 LEAST_SAMPLES = 2 * HARMONICS
 """With fewer in a run, its highest harmonic is not sampled."""
 
-_STEEPEST_FROM = 0.5
-_SETTLED_BELOW = 0.1
+_FOOT = 0.1
+"""Of the steepest rise: where its peak begins and ends."""
 _JITTER = 1.1
 _FINE_STRETCH = 10
 _NO_CHANGE = 1e-6
@@ -71,9 +71,9 @@ class Curves:
         self._elapsed = (samples.start[rows] - samples.start[first][self._run]) / SECOND
 
     def time_to_steepest_rise(self, span: float) -> Numbers:
-        """The centre of the upper half of the peak, which is finer than the samples are."""
+        """The centre of the peak, which is steadier than its top and finer than the samples are."""
         rise, steepest, top = self._rises(span)
-        excess = np.nan_to_num(rise - _STEEPEST_FROM * steepest[self._run]).clip(0)
+        excess = np.nan_to_num(rise - _FOOT * steepest[self._run]).clip(0)
         stretch = np.cumsum(excess == 0)
         weight = np.where(stretch == stretch[top][self._run], excess, 0) * np.diff(self._edges)
         centre = self._each(np.add, weight * self._elapsed) / self._each(np.add, weight)
@@ -81,7 +81,7 @@ class Curves:
 
     def time_to_settle(self, span: float) -> Numbers:
         rise, steepest, top = self._rises(span)
-        level = rise < (_SETTLED_BELOW * steepest - _NO_CHANGE * self._size)[self._run]
+        level = rise < (_FOOT * steepest - _NO_CHANGE * self._size)[self._run]
         level &= np.arange(len(rise)) > top[self._run]
         return self._for_all_runs(self._each(np.fmin, np.where(level, self._elapsed, np.nan)))
 

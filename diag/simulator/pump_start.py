@@ -25,6 +25,7 @@ from diag.simulator.start_loop import (
 )
 from diag.simulator.start_model import (
     FAST_SECONDS,
+    MAX_COLLECTOR,
     StartDefects,
     StartDesign,
     StartPlant,
@@ -93,6 +94,8 @@ def _run(design: StartDesign, timeline: Timeline, sensors: str) -> Run:
         plant={
             "rulesets": ["pump_start"],
             "baseline": "baseline.json",
+            # Where the logger changes pace, the log's usual step says nothing about gaps.
+            "log": {"max_gap": f"{2 * timeline.step} s"},
             "signals": signals | {"solar.pump": "pump"},
             "params": _params(design),
         },
@@ -171,6 +174,8 @@ def _params(design: StartDesign) -> dict[str, object]:
         "solar.switch_on_difference": f"{design.switch_on_difference:g} K",
         "solar.switch_off_difference": f"{design.switch_off_difference:g} K",
         "solar.max_tank_temp": f"{design.max_tank_temp:g} °C",
+        "solar.max_collector_temp": f"{MAX_COLLECTOR:g} °C",
+        "solar.restart_temp": f"{MAX_COLLECTOR:g} °C",
         **{f"pump_start.{name}": f"{value:.3g} {unit}" for name, (value, unit) in values.items()},
     }
 

@@ -237,37 +237,51 @@ def exchange(loop: StartLoop, seconds: float, moved: float, tank_temp: float) ->
 
     It can also move `moved` litres on, however many: exact for a steady flow, but it blurs fronts.
     """
-    returning = arriving = loop.heat[CELLS - 1]
-    at_zero, slope = loop.capacity_at_zero, loop.capacity_slope
-    for cell in range(CELLS):
-        through = moved
-        if cell < SUPPLY:
-            through = moved * loop.row / SUPPLY
-            arriving = returning if cell == loop.row else arriving
-        elif cell == SUPPLY:
-            arriving = field_outlet(loop)
-        litres = loop.volume[cell] + through
-        mixed = (loop.volume[cell] * loop.heat[cell] + through * arriving) / litres
-        capacity = math.sqrt(at_zero * at_zero + 2 * slope * mixed)
-        temp = 2 * mixed / (at_zero + capacity)
-
-        in_tank = EXCHANGER <= cell < RETURN
-        around = tank_temp if in_tank else loop.around[cell]
-        outer, sun = loop.outer[cell] * seconds, loop.gain[cell] * seconds
-        give = 1 / (loop.wall_capacity[cell] + outer)
-        alone = (loop.wall_capacity[cell] * loop.wall_temp[cell] + sun + outer * around) * give
-        warming = 1 / (litres * capacity)
-        passed = (alone - temp) / (give + warming + 1 / (loop.inner[cell] * seconds))
-        loop.wall_temp[cell] = alone - passed * give
-        loop.heat[cell] = arriving = mixed + passed / litres
-        loop.temp[cell] = temp + passed * warming
-        loop.absorbed += sun
-        if in_tank:
-            loop.delivered += outer * (loop.wall_temp[cell] - around)
-        else:
-            loop.lost += outer * (loop.wall_temp[cell] - around)
-    if moved > 0:
+    returning = loop.heat[CELLS - 1]
+    for cell in range(EXCHANGER, RETURN):
+        loop.around[cell] = tank_temp
+    if moved == 0:
+        for cell in range(CELLS):
+            _pass_heat(loop, cell, loop.volume[cell], seconds)
+    else:
+        for cell in range(CELLS):
+            through, arriving = moved, loop.heat[cell - 1]
+            if cell < SUPPLY:
+                through = moved * loop.row / SUPPLY
+                arriving = returning if cell in (0, loop.row) else arriving
+            elif cell == SUPPLY:
+                arriving = field_outlet(loop)
+            litres = loop.volume[cell] + through
+            loop.heat[cell] += through / litres * (arriving - loop.heat[cell])
+            _pass_heat(loop, cell, litres, seconds)
         # The ring was cut at the collector's inlet; what the two ends differ by goes to all.
-        surplus = moved * (arriving - returning) / loop.volume.sum()
+        surplus = moved * (loop.heat[CELLS - 1] - returning) / loop.volume.sum()
         for cell in range(CELLS):
             loop.heat[cell] += surplus
+    absorbed = lost = delivered = 0.0
+    for cell in range(CELLS):
+        absorbed += loop.gain[cell]
+        outwards = loop.outer[cell] * (loop.wall_temp[cell] - loop.around[cell])
+        if EXCHANGER <= cell < RETURN:
+            delivered += outwards
+        else:
+            lost += outwards
+    loop.absorbed += absorbed * seconds
+    loop.lost += lost * seconds
+    loop.delivered += delivered * seconds
+
+
+@part
+def _pass_heat(loop: StartLoop, cell: int, litres: float, seconds: float) -> None:
+    """Between a cell's surroundings, its wall, and the `litres` that touch it in this time."""
+    heat, wall = loop.heat[cell], loop.wall_capacity[cell]
+    capacity = math.sqrt(loop.capacity_at_zero**2 + 2 * loop.capacity_slope * heat)
+    temp = 2 * heat / (loop.capacity_at_zero + capacity)
+    outer, inner = loop.outer[cell] * seconds, loop.inner[cell] * seconds
+    give, fluid = 1 / (wall + outer), litres * capacity
+    sun = loop.gain[cell] * seconds
+    alone = (wall * loop.wall_temp[cell] + sun + outer * loop.around[cell]) * give
+    warming = (alone - temp) * inner / (fluid * (1 + give * inner) + inner)
+    loop.wall_temp[cell] = alone - warming * fluid * give
+    loop.heat[cell] = heat + warming * capacity
+    loop.temp[cell] = temp + warming

@@ -8,7 +8,7 @@ from diag.runtime.arrays import Numbers
 from diag.simulator.causes import Occasion, cause
 from diag.simulator.collector_loop import CollectorField
 from diag.simulator.compiling import Table, model, part
-from diag.simulator.constants import PLANT_ROOM, TICK, TICKS_PER_MINUTE, WATER
+from diag.simulator.constants import MINUTE, PLANT_ROOM, TICK, TICKS_PER_MINUTE, WATER
 from diag.simulator.design import between
 from diag.simulator.household import TAP_TEMP, Household
 from diag.simulator.sensors import Instruments
@@ -29,11 +29,11 @@ from diag.simulator.start_loop import (
 from diag.simulator.timeline import Ticks
 from diag.simulator.weather import Site
 
-TRIGGER_REST = 30 * 60
+TRIGGER_REST = 60 * 60
 FAST_SECONDS = 20 * 60
 """The logger takes a row each second for this long, if the pump has stood for `TRIGGER_REST`."""
 
-_MAX_COLLECTOR = 120.0  # °C
+MAX_COLLECTOR = 120.0  # °C
 _POCKET_LAG = 15.0  # s, of the collector's and the tank's sensor
 _TANK_LOSS = 0.004  # W/(l·K)
 _PUMPING = Occasion("the pump runs", pl.col("flow_rate") > 0)
@@ -113,6 +113,7 @@ class StartState:
     ambient_temp: float
     irradiance: float
     flow_rate: float  # l/min
+    start_flow_rate: float  # l/min while the latest start from rest flushed the supply pipe
 
 
 @dataclass
@@ -123,6 +124,8 @@ class StartPlant:
     sound_glycol: float
     tank_temp: float  # °C
     flow: float  # l/s
+    flushed: float  # l since that start, until the supply pipe's content has passed
+    flushing_time: float  # s
     switched: int  # the second at which the pump was last switched
     fast_until: int
     drawn: float  # J so far
@@ -170,8 +173,10 @@ def run_starts(
             state = states[since_start // ticks.per_sample]
             state.collector_temp, state.tank_bottom_temp = loop.temp[loop.row - 1], plant.tank_temp
             state.ambient_temp, state.irradiance = sky.outdoor_temp, sky.irradiance
-            state.flow_rate = 60 * plant.flow
+            state.flow_rate = MINUTE * plant.flow
+            state.start_flow_rate = MINUTE * plant.flushed / max(plant.flushing_time, 1.0)
         if second < plant.fast_until:
+            _pump(plant, design, faults)
             for offset in range(TICK):
                 logged += since_start >= 0 and _log(plant, rows, logged, second + offset)
                 _one_second(plant, design)
@@ -206,10 +211,11 @@ def _control(plant: StartPlant, design: StartDesign, faults: StartDefects, secon
     else:
         due = lift > design.switch_on_difference + faults.switch_on_raised
         has_room = felt.tank_bottom_temp < design.max_tank_temp - 2
-        if not (due and has_room and felt.collector_temp < _MAX_COLLECTOR):
+        if not (due and has_room and felt.collector_temp < MAX_COLLECTOR):
             return False
         if second - plant.switched >= TRIGGER_REST:
             plant.fast_until = second + FAST_SECONDS
+            plant.flushed = plant.flushing_time = 0.0
     felt.pump, plant.switched = not felt.pump, second
     return True
 
@@ -228,6 +234,9 @@ def _pump(plant: StartPlant, design: StartDesign, faults: StartDefects) -> None:
 @part
 def _one_second(plant: StartPlant, design: StartDesign) -> None:
     loop = plant.loop
+    if plant.flushed < SUPPLY_CELLS * loop.volume[SUPPLY]:
+        plant.flushed += plant.flow
+        plant.flushing_time += 1
     fullest = plant.flow * max((1 + 2 * loop.mixing) / loop.volume[SUPPLY], 1 / loop.volume[0])
     steps = int(max(fullest, plant.flow / loop.volume[EXCHANGER])) + 1
     for _ in range(steps):

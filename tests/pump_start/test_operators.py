@@ -73,12 +73,12 @@ class SlowRun:
         rises, top = self.steepest(span)
         if top is None:
             return math.nan
-        half, first, last = rises[top][2] / 2, top, top
-        while first > 0 and rises[first - 1][2] > half:
+        foot, first, last = rises[top][2] / 10, top, top
+        while first > 0 and rises[first - 1][2] > foot:
             first -= 1
-        while last + 1 < len(rises) and rises[last + 1][2] > half:
+        while last + 1 < len(rises) and rises[last + 1][2] > foot:
             last += 1
-        weights = [(time, (rise - half) * stands) for time, stands, rise in rises[first : last + 1]]
+        weights = [(time, (rise - foot) * stands) for time, stands, rise in rises[first : last + 1]]
         return sum(time * weight for time, weight in weights) / sum(w for _, w in weights)
 
     def time_to_settle(self, span):
