@@ -34,7 +34,7 @@ class Plant:
         self.log, self.file, _ = write(self.simulation, folder)
         last_day = FIRST_DAY + LEARNING - timedelta(days=1)
         ran = diag("learn", self.log, "--plant", self.file, "--to", last_day)
-        assert "Enough" in ran.out, ran.out + ran.err
+        assert ran.status == 0, ran.err
 
     def during(self, fault=None, log=None, plant=None):
         start = FIRST_DAY + self.onsets[fault and f"pump_start.{fault}"]

@@ -135,7 +135,8 @@ def test_rules_with_nothing_to_learn(compressor):
 
 
 def test_a_fault_in_the_sound_period_is_pointed_out(compressor):
-    more = 'feature f = power > 2 kW\nsymptom s = f\nfault g { title "Too much" severity warning when s }'
+    more = "feature f = power > 2 kW\nsymptom s = f\n"
+    more += 'fault g { title "Too much" severity warning when s }'
     compressor.edit_rules("metric judged", f"{more}\nmetric judged")
     assert "Is this period sound? `diag run` finds in it: Too much." in compressor.learn().err
 
