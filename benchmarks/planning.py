@@ -106,9 +106,8 @@ def time_plans() -> None:
         optimise(Task(plan.system, plan.given, plan.start, plan.start.stored))
         solving = time.process_time() - before
         _, whole = diag_plan(forecast, *(f"--set={each}" for each in params))
-        print(
-            f"{name:31} {solving:5.2f} s  {whole:5.2f} s  {plan.totals['cost']:.2f} €  {plan.gap:.3f} €"
-        )
+        times = f"{solving:5.2f} s  {whole:5.2f} s"
+        print(f"{name:31} {times}  {plan.totals['cost']:.2f} €  {plan.gap:.3f} €")
 
 
 def compare_horizons(log: Path, *options: str) -> None:

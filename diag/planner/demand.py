@@ -13,6 +13,8 @@ _WAKING_HOURS = (6, 23)
 # A compressor's runs and pauses even out in pipes and floors within about this many hours.
 _EVENING_OUT = 3
 _WHOLE_DAY = 0.9
+# A day that needs less than this many kelvin's worth of the building's loss is summer.
+_SEASON_KELVIN = 2
 # With daily means that span less than this, the heating limit cannot be told from the slope.
 _TELLING_RANGE = 8.0
 _LIMITS = np.arange(8, 22.1, 0.5)
@@ -25,9 +27,10 @@ def waking(local: Times, hours: float) -> Numbers:
     return np.asarray(inside / hours * 24 / (last - first))
 
 
-def heating_season(room_demand: Numbers, hours: float) -> Numbers:
-    """1 within half a day of any demand."""
-    return (_moving_mean((room_demand > 0).astype(np.float64), round(12 / hours)) > 0) * 1.0
+def heating_season(room_demand: Numbers, hours: float, building_loss: float) -> Numbers:
+    """1 where the day around a step needs enough heat for a warmer house to be of use."""
+    daily = _moving_mean(room_demand, round(12 / hours))
+    return (daily > _SEASON_KELVIN * building_loss).astype(np.float64)
 
 
 def _moving_mean(values: Numbers, reach: int) -> Numbers:
@@ -52,7 +55,9 @@ def demand_behind(
 
     shape = _moving_mean(np.maximum(heat - for_water, 0), round(_EVENING_OUT / 2 / hours))
     total = max(float((heat - into_tank).sum()), 0) / (used.sum() or 1)
-    return total * spread(used - water, shape), total * spread(water, waking(local, hours))
+    return total * spread(np.asarray(used - water, np.float64), shape), total * spread(
+        water, waking(local, hours)
+    )
 
 
 @dataclass(frozen=True)

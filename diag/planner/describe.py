@@ -62,6 +62,9 @@ def describe(
     if bool(values["chp_power"]) != bool(values["chp_heat_power"]):
         message = "Give both `energy.chp_power` and `energy.chp_heat_power`, or neither."
         raise error_in(plant_file, message)
+    if not values["tank_volume"]:
+        values["tank_loss"] = 0.0
+        source.assumed -= {"energy.tank_loss", "energy.max_tank_temp"}
     water = source.at("heat_pump.heat_capacity", instant, "kWh/(l·K)")
     return System(
         tank_capacity=values.pop("tank_volume") * water,

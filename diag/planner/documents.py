@@ -63,7 +63,7 @@ def _opening(
         "end": read[0].clock.moment(grid.end).isoformat(),
         "step_minutes": round(60 * grid.hours),
         "assumed": sorted(read[0].assumed),
-        "notes": [say.note(note) for note in notes],
+        "notes": [say.remark(note) for note in notes],
         "problems": [{"file": p.file, "line": p.line, "message": p.message} for p in problems],
     }
 

@@ -63,8 +63,8 @@ class _Step:
     def _to_reach(self, temp: float) -> float:
         """The heat that the rooms need in this step to end it at this temperature."""
         lack = (self.system.rooms_at(temp) - self.stored[ROOMS]) / self.given.hours
-        needed = max(lack + self.given.room_demand[self.n], 0)
-        return float(needed * self.given.heating_season[self.n])
+        allowed = lack if self.given.heating_season[self.n] else min(lack, 0)
+        return float(max(allowed + self.given.room_demand[self.n], 0))
 
     def _pump(self, wanted: float, cop: float, limit: float) -> float:
         heat = max(min(wanted, (limit - self.power) * cop), 0)

@@ -138,7 +138,7 @@ class _Planning:
             raise error_in(ahead.origin, "The forecast covers no whole step of that period.", hint)
         grid = Grid(first + step * np.arange(count), step)
         series = {n: ahead.means(n, grid, unit) for n, unit in _FORECAST.items() if ahead.has(n)}
-        known = np.isfinite(list(series.values())).all(axis=0)
+        known = np.asarray(np.isfinite(list(series.values())).all(axis=0))
         # Prices often end before the weather does. A hole is another matter.
         usable = count if known.all() else int(np.argmin(known))
         if usable < count:
@@ -202,9 +202,7 @@ class _Planning:
         local = log.clock.to_local(past.grid.starts)
         found = learn_signature(local, 1, outdoor, given.room_demand, given.water_demand, limit)
         if found is None:
-            message = (
-                f"Learning the heat demand takes {LEAST_DAYS} whole days, and the log has fewer."
-            )
+            message = f"Learning the heat demand takes {LEAST_DAYS} whole days of log."
             raise error_in(log.origin, message, "Or add a column `heat_demand` to the forecast.")
         phrase = (
             "Demand learnt from {days} days: {slope} W for each kelvin below {limit} °C, and "
@@ -228,7 +226,7 @@ class _Planning:
         for name, values in (("pv_power", pv), ("household_power", household)):
             if values.max() > _SUSPICIOUS_RATIO * system.max_power > 0:
                 self.warnings.append(
-                    f"`{name}` reaches {values.max():,.0f} kW. If it is in watts, write `{name} [W]`."
+                    f"`{name}` reaches {values.max():,.0f} kW. For watts, write `{name} [W]`."
                 )
         curve = self.nothing + system.min_tank_temp
         if rooms.any():
@@ -245,7 +243,7 @@ class _Planning:
             co2_factor=series["co2_factor"],
             room_demand=rooms,
             water_demand=water,
-            heating_season=heating_season(rooms, self.grid.hours),
+            heating_season=heating_season(rooms, self.grid.hours, system.building_loss),
             room_cop=room_cop,
             water_cop=water_cop,
             band_cop=band_cop,

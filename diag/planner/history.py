@@ -121,7 +121,7 @@ class _Reader:
             hours=grid.hours,
             room_demand=rooms,
             water_demand=water,
-            heating_season=heating_season(rooms, grid.hours),
+            heating_season=heating_season(rooms, grid.hours, system.building_loss),
             room_cop=room_cop,
             water_cop=water_cop,
             band_cop=band_cop,
@@ -180,7 +180,7 @@ class _Reader:
         charge = self.series.get("charge", self.nothing)
         discharge = charge - self.series.get("battery", self.nothing)
         level = self._reading("battery_level")
-        # The demand is that of the rooms as they were kept, so they count as neither full nor empty.
+        # The demand is that of the rooms as they were kept, so they count as no store.
         states = [state_of(system, t, np.nan, each) for t, each in zip(tank, level, strict=True)]
         logged = replace(
             Schedule.idle(len(self.grid)),

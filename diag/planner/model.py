@@ -147,7 +147,7 @@ class Conditions(Steps):
     room_demand: Numbers
     water_demand: Numbers
     heating_season: Numbers
-    """1 where the rooms may be heated, else 0."""
+    """1 where the building may store heat; at 0 the rooms get no more than their demand."""
     room_cop: Numbers
     water_cop: Numbers
     band_cop: Numbers

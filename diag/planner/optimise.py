@@ -82,8 +82,7 @@ class _Formulation:
 
     def _heat(self) -> None:
         system, given, program = self.system, self.given, self.program
-        may_heat = np.where(given.heating_season > 0, np.inf, 0)
-        for_rooms, for_water, passed_on = self._flow(may_heat), self._flow(), self._flow(may_heat)
+        for_rooms, for_water, passed_on = self._flow(), self._flow(), self._flow()
         made = [(given.room_cop, for_rooms), (given.water_cop, for_water)]
         fired = self._other_sources()
         # At the tank's outlet, from where hot water is drawn and heat passed on to the rooms.
@@ -119,6 +118,8 @@ class _Formulation:
         self.outputs["to_rooms"] = supplies
         if self.system.building_capacity:
             self.inflows[ROOMS] = supplies
+            most = np.where(self.given.heating_season > 0, np.inf, self.given.room_demand)
+            self.program.require(supplies, high=most)
             return
         if self.task.lenient:
             supplies.append((1, self._output("shortfall", cost=SHORTFALL_WEIGHT)))

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from diag.planner.columns import columns_of
 from diag.planner.forecast import Plan
@@ -14,7 +15,7 @@ from diag.planner.valuation import Rates
 from diag.planner.wording import PlanWording
 from diag.report.chart import Chart, Curve, Panel
 from diag.report.page import render_page
-from diag.runtime.arrays import DAY, HOUR, SECOND, Numbers
+from diag.runtime.arrays import DAY, HOUR, SECOND
 from diag.runtime.clock import Clock
 
 _MOST_DAYS_AS_BARS = 31
@@ -89,9 +90,10 @@ def _replay_charts(replay: Replay, say: PlanWording) -> Iterator[Chart]:
     periods, period = np.unique(dates, return_inverse=True)
     names = [say.day(each) if by_day else say.month(each, short=True) for each in periods.tolist()]
 
-    def bars(title: str, names: list[str], unit: str, values: list[Numbers]) -> Chart:
+    def bars(title: str, names: list[str], unit: str, values: Sequence[ArrayLike]) -> Chart:
         labels = map(say, CONTROLS.values())
-        curves = [Curve(label, each, "bars") for label, each in zip(labels, values, strict=True)]
+        rows = np.array(values, np.float64)
+        curves = [Curve(label, each, "bars") for label, each in zip(labels, rows, strict=True)]
         x = np.arange(len(names), dtype=np.float64)
         return Chart(title, "category", x, [Panel(unit, curves)], names=names)
 
@@ -100,7 +102,8 @@ def _replay_charts(replay: Replay, say: PlanWording) -> Iterator[Chart]:
         ("CO₂ of the whole house", "kg", Rates.of_co2(system, given)),
     ):
         sums = [np.bincount(period, rates.per_step(system, given, s)) for s in schedules.values()]
-        yield bars(f"{say(title)}, {say('per day' if by_day else 'per month')}", names, unit, sums)
+        per = say("per day" if by_day else "per month")
+        yield bars(f"{say(title)}, {per}", names, unit, sums)
     hour = local % DAY // HOUR
     counts = np.maximum(np.bincount(hour, minlength=24), 1)
     means = [np.bincount(hour, each.heating_power, 24) / counts for each in schedules.values()]

@@ -83,7 +83,7 @@ class Recording:
         return bool(np.any(values != values[0]))
 
     def at(self, name: str, instant: int, unit: str = "") -> float:
-        """NaN where it is unknown. Temperatures need no unit, and a truth is above 0 if it holds."""
+        """NaN where unknown. Temperatures need no unit, and a truth is above 0 if it holds."""
         return float(self.readings(name, np.array([instant]))[0]) / _factor(unit)
 
     def readings(self, name: str, instants: Times) -> Numbers:

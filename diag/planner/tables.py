@@ -39,7 +39,7 @@ def plan_sheet(plan: Plan, say: PlanWording) -> Sheet:
         _period(plan.grid, say),
         list(_figures({"Plan": plan.totals}, say)),
         steps,
-        [*map(say.note, plan.notes), say("This is advice. It controls no hardware.")],
+        [*map(say.remark, plan.notes), say("This is advice. It controls no hardware.")],
     )
 
 
@@ -51,7 +51,7 @@ def replay_sheet(replay: Replay, say: PlanWording) -> Sheet:
         f"{_period(grid, say)}, {horizon}",
         list(_figures({CONTROLS[key]: each for key, each in replay.totals.items()}, say)),
         [],
-        list(map(say.note, replay.notes)),
+        list(map(say.remark, replay.notes)),
     )
 
 

@@ -11,7 +11,9 @@ GERMAN = {
     "Plan for the least CO₂": "Plan für das wenigste CO₂",
     "Replay for the least cost": "Nachrechnung für die geringsten Kosten",
     "Replay for the least CO₂": "Nachrechnung für das wenigste CO₂",
-    "{start} to {end} in steps of {minutes} min": "{start} bis {end} in Schritten von {minutes} min",
+    "{start} to {end} in steps of {minutes} min": (
+        "{start} bis {end} in Schritten von {minutes} min"
+    ),
     "horizon {hours} h": "Horizont {hours} h",
     "What happened": "Wie es war",
     "Following PV": "PV-geführt",
@@ -137,7 +139,7 @@ class PlanWording(Wording):
             return GERMAN[phrase].format(**values)
         return super().__call__(phrase, **values)
 
-    def note(self, note: Note) -> str:
+    def remark(self, note: Note) -> str:
         values = {k: v if isinstance(v, str) else self.number(v) for k, v in note.values.items()}
         return self(note.phrase, **values)
 

@@ -17,7 +17,6 @@ name = "Test <b>house"
 [params]
 energy.max_power = "2 kW"
 energy.tank_volume = "0 l"
-energy.tank_loss = "0 W/K"
 energy.heating_curve = "[0 °C -> 39.02142857143 °C, 20 °C -> 39.02142857143 °C]"
 """
 
@@ -76,6 +75,7 @@ def test_a_tank_that_begins_too_cold_is_brought_up(plan):
     result = plan(
         "--format=json",
         "--set=tank_volume=500 l",
+        "--set=tank_loss=0 W/K",
         heat_demand=[0, 0, 0],
         tank_temp=[37, np.nan, np.nan],
     ).json
@@ -88,20 +88,45 @@ def test_a_tank_that_begins_too_cold_is_brought_up(plan):
 @pytest.mark.parametrize(
     ("params", "columns", "message"),
     [
-        ([], {"heat_demand": [4, 9, 4]}, "01:00: the heat demand of the rooms cannot be met with `energy.max_power` = 2 kW. Over the horizon, 1 kWh"),
-        ([], {"heat_demand": 0, "hot_water_demand": [1, 1, 12]}, "02:00: hot water cannot be kept at `energy.min_tank_temp`"),
+        (
+            [],
+            {"heat_demand": [4, 9, 4]},
+            "01:00: the heat demand of the rooms cannot be met with `energy.max_power` = 2 kW. "
+            "Over the horizon, 1 kWh",
+        ),
+        (
+            [],
+            {"heat_demand": 0, "hot_water_demand": [1, 1, 12]},
+            "02:00: hot water cannot be kept at `energy.min_tank_temp`",
+        ),
         (["min_power=1.5 kW"], {"heat_demand": [7, 2]}, "01:00: at `energy.min_power` = 1.5 kW"),
-        (["chp_power=1 kW", "chp_heat_power=3 kW", "fuel_price=9 ct/kWh"], {"heat_demand": [10, 1, 1]}, "01:00: within `energy.chp_min_run` = 2 h"),
-        (["chp_power=1 kW", "chp_heat_power=12 kW", "fuel_price=9 ct/kWh"], {"heat_demand": [1, 10]}, "01:00: the combined heat and power unit is needed"),
-        (["min_power=3 kW"], {"heat_demand": [1, 1]}, "`energy.min_power` (3 kW) must not be above `energy.max_power` (2 kW)"),
+        (
+            ["chp_power=1 kW", "chp_heat_power=3 kW", "fuel_price=9 ct/kWh"],
+            {"heat_demand": [10, 1, 1]},
+            "01:00: within `energy.chp_min_run` = 2 h",
+        ),
+        (
+            ["chp_power=1 kW", "chp_heat_power=12 kW", "fuel_price=9 ct/kWh"],
+            {"heat_demand": [1, 10]},
+            "01:00: the combined heat and power unit is needed",
+        ),
+        (
+            ["min_power=3 kW"],
+            {"heat_demand": [1, 1]},
+            "`energy.min_power` (3 kW) must not be above `energy.max_power` (2 kW)",
+        ),
         (["boiler_power=9 kW"], {"heat_demand": [1, 1]}, "needs the param `energy.fuel_price`"),
         (["chp_power=9 kW"], {"heat_demand": [1, 1]}, "Give both"),
         ([], {"pv_power": [1, 1]}, "Nothing says how much heat is needed"),
-        ([], {"heat_demand": [1, np.nan, 1]}, "no plausible value of `energy.heat_demand` at 2025-01-06 01:00"),
+        (
+            [],
+            {"heat_demand": [1, np.nan, 1]},
+            "no plausible value of `energy.heat_demand` at 2025-01-06 01:00",
+        ),
         ([], {"heat_demand": [1, 1], "price": 31}, "no plausible value of `energy.price`"),
         ([], {"heat_demand": [1, -1]}, "negative at 2025-01-06 01:00"),
     ],
-)  # fmt: skip
+)
 def test_what_cannot_be_planned_is_named(plan, params, columns, message):
     ran = plan("--step=1h", *(f"--set={each}" for each in params), **columns)
     assert (ran.status, ran.out) == (2, "")
@@ -234,3 +259,12 @@ def test_a_run_loads_neither_planner_nor_solver():
     )
     arguments = [sys.executable, "-c", code, EXAMPLES / "forecast.csv"]
     assert subprocess.run(arguments, capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_a_house_is_not_heated_ahead_in_summer(plan):
+    plant = PLANT + 'energy.building_capacity = "9 kWh/K"\nenergy.building_loss = "200 W/K"\n'
+    columns = {"pv_power": [5] * 6, "heat_demand": 0.1, "electric_power": 0.025}
+    result = plan(
+        "--replay", "--format=json", plant=plant + 'energy.max_room_temp = "25 °C"', **columns
+    )
+    assert values(result.json["controls"]["pv_rule"])["mean_room_temp"] == pytest.approx(20)

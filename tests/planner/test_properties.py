@@ -44,9 +44,10 @@ def drawn(seed):
     given = steps(
         n, random.choice([0.25, 0.5, 1]), room_cop=room_cop, water_cop=water_cop, band_cop=band_cop,
         pv=random.uniform(0, 7, n) * (random.random(n) < 0.6), household=random.uniform(0, 1.5, n),
-        price=random.uniform(0.1 - maybe(0.1, 0.3), 0.5, n), tariff=random.uniform(-maybe(0, 0.1), 0.1, n),
+        price=random.uniform(0.1 - maybe(0.1, 0.3), 0.5, n),
+        tariff=random.uniform(-maybe(0, 0.1), 0.1, n),
         co2_factor=random.uniform(0, 0.7, n), heating_season=season,
-        room_demand=random.uniform(0, 5, n) * season, water_demand=random.uniform(0, 3, n),
+        room_demand=random.uniform(0, 5 if season else 0.3, n), water_demand=random.uniform(0, 3, n),
     )  # fmt: skip
     stored = [
         *system.bands_at(random.uniform(45, 60)),
@@ -85,7 +86,7 @@ def assert_sound(system, given, start, done):
     between(done.power[done.power > SLACK], system.min_power, system.max_power)
     between(tank, 0, system.tank_capacity * 5)
     between(np.diff(tank), -np.inf, 0)
-    between(done.to_rooms[given.heating_season == 0], 0, 0)
+    between((done.to_rooms - given.room_demand)[given.heating_season == 0], -np.inf, 0)
     between(done.stored[:, BATTERY], 0, system.battery_capacity)
     between(done.charge, 0, system.max_charge_power)
     between(done.discharge, 0, system.max_discharge_power)
