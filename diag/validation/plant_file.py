@@ -43,7 +43,7 @@ def parse_signals(texts: Iterable[str], program: Program) -> dict[str, str]:
 def with_rules(
     simulation: Simulation, rules: Sequence[str], signals: Mapping[str, str], folder: Path | None
 ) -> Simulation:
-    """`folder` is where the plant file will lie, from which its paths count; None keeps them whole."""
+    """`folder` is where the plant file will lie. Paths count from it, or without it are whole."""
     if not rules:
         return simulation
     program, plant = program_to_run(rules), dict(simulation.plant)

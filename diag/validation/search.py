@@ -23,7 +23,7 @@ from diag.validation.trial import Outcome, run_trial
 from diag.validation.workers import run_all
 
 _SHRINKING_TRIALS = 40
-_DRAWS_PER_TRIAL = 4
+_DRAWS_PER_TRIAL = 12
 _SOUND_DAYS = (1, 2, 4, 7, 14, 21, 28, 42, 56)
 _SOUND_TRIALS_PER_TRIAL = 3
 """All rules share them, and a false alarm is rarer than a miss."""

@@ -14,7 +14,7 @@ from diag.validation.draw import Conditions
 from diag.validation.trial import Alarm, Outcome, run_trial
 from diag.validation.workers import run_all
 
-_DRAWS_PER_TRIAL = 4
+_DRAWS_PER_TRIAL = 12
 """Before a cause that cannot act is given up."""
 _SHARES_BELOW = (0.25, 0.5, 0.75)
 """Of the stated size, for the trials that look for the smallest one found."""

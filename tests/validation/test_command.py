@@ -11,7 +11,7 @@ import pytest
 
 from diag.simulator import CauseTruth
 from diag.simulator.plants import PLANTS
-from diag.validation import claims
+from diag.validation import claims, search
 from diag.validation.draw import Conditions
 from diag.validation.trial import could_act
 from tests.support import diag, write
@@ -42,6 +42,7 @@ def folder(tmp_path_factory):
 def _only_the_solar_plant(folder, monkeypatch):
     """Seeing that these rules fit no other plant would take most of each test's time."""
     monkeypatch.setattr(claims, "PLANTS", {"solar": PLANTS["solar"]})
+    monkeypatch.setattr(search, "_SHRINKING_TRIALS", 12)
     monkeypatch.chdir(folder)
 
 
@@ -99,7 +100,7 @@ def test_a_cause_that_cannot_act_is_no_trial_and_no_pass():
 
 
 def test_the_table_counts_what_happened():
-    causes = ("--cause", "flow_meter_reads_low", "--cause", "tank_top_sensor_open")
+    causes = ("--cause", "flow_meter_reads_low", "--cause", "tank_top_cable_damaged")
     options = ("--table", *causes, "--trials", 2, "--format", "json")
     table = validate(*options, detects="flow_meter_reads_low above 50 %").json
     claimed, unclaimed = table["causes"]
@@ -107,7 +108,7 @@ def test_the_table_counts_what_happened():
     assert (claimed["found"], claimed["smallest"]) == (1, 1.0)
     assert claimed["delay_hours"] >= 10 / 60
     assert unclaimed["claimed_by"] == []
-    assert unclaimed["confused_with"] == {"quality.sensor_error_solar_tank_top_temp": 2}
+    assert unclaimed["confused_with"] == {"quality.implausible_solar_tank_top_temp": 2}
 
 
 def test_false_alarms_are_counted_by_the_week():
