@@ -13,6 +13,7 @@ from diag.runtime.log import Column, Heading, Log, Problem, SensorState
 from diag.runtime.mapping import Feed, Feeds, comparable
 from diag.runtime.plant import Plant
 from diag.runtime.profile import (
+    Channel,
     Profile,
     Signature,
     load_profile,
@@ -89,7 +90,7 @@ class Wiring:
                 if signal not in self._signals or signal in stated:
                     continue
                 earlier = feeds.get(signal)
-                if source and self._converts(source, self._signals[signal]):
+                if source and self._converts(source, self._signals[signal], channel):
                     both = earlier and replace(earlier, columns=earlier.columns + source.columns)
                     feeds[signal] = both or source
                 elif name in self._in_log:
@@ -110,14 +111,16 @@ class Wiring:
             return replace(source, unit=channel.unit)
         return source
 
-    def _converts(self, source: Feed, signal: Definition) -> bool:
+    def _converts(self, source: Feed, signal: Definition, channel: Channel) -> bool:
+        """An output in volts still says on or off, so only a channel's own signal is missed."""
         unit = source.unit or self._units[source.columns[0]]
         try:
             if unit and signal.type.kind == "number":
                 reading_unit(unit, signal.type.unit)
         except UnitError as error:
-            message = f"The column `{source.columns[0]}` is not used as `{signal.name}`: {error}"
-            self.problems.append(Problem(self._origin, None, message))
+            if signal.name == channel.signals[0]:
+                message = f"The column `{source.columns[0]}` is not used as `{signal.name}`"
+                self.problems.append(Problem(self._origin, None, f"{message}: {error}"))
             return False
         return True
 

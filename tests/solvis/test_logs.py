@@ -121,6 +121,13 @@ def test_the_plant_file_takes_a_channel_away(tmp_path):
     assert (fault["status"], fault["missing"]) == ("skipped", ["solvis.s11"])
 
 
+def test_a_channel_in_a_strange_unit_is_not_misread(tmp_path):
+    text = log_text(columns(15, {"O4": 40})).replace("l/min#0.1#I", "V#0.1#I")
+    result = review(write_card(tmp_path, mi210215=text.replace("%#1#I", "V#0.1#I")))
+    assert result["faults"]["solvis.charging_pump_without_flow"]["missing"] == ["solvis.vsg"]
+    assert [message.split("`")[1] for message in problems(result)] == ["S18", "VSG"]
+
+
 def test_pv_reaches_the_energy_rules(tmp_path):
     card = write_card(tmp_path, columns(60, {"PV-Pakt": 500, "WP Pel": 2}))
     metrics = review(card, rules=["energy"])["metrics"]
