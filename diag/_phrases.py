@@ -165,7 +165,7 @@ class Phrases:
             return self("{count} days from {start} to {end}", count=len(days), **edges)
         said = [
             ", ".join(map(self.day, each))
-            if len(each) <= 3
+            if len(each) <= 2
             else self("{start} to {end}", start=self.day(each[0]), end=self.day(each[-1]))
             for each in ranges
         ]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 
 from diag.cli.terminal import Part, Terminal
 from diag.compiler.grain import CALENDAR_GRAINS
@@ -164,20 +163,24 @@ class _Summary:
                 self._figures(title, shown, period, n)
 
     def _figures(self, title: str, metrics: list[MetricResult], period: str, index: int) -> None:
+        figures = self._overview.figures
         rulesets = list(dict.fromkeys(metric.rule.ruleset for metric in metrics))
-        ordered = sorted(metrics, key=lambda metric: rulesets.index(metric.rule.ruleset))
-        for ruleset, own in groupby(ordered, lambda metric: metric.rule.ruleset):
-            part = f": {self._overview.figures.ruleset_title(ruleset)}" * (len(rulesets) > 1)
-            self._section(title + part)
-            self._out.rows(
-                ((self._say.label(m.rule), self._figure(m, period, index)) for m in own), ""
-            )
+        for ruleset in rulesets:
+            own = [metric for metric in metrics if metric.rule.ruleset == ruleset]
+            part = f": {figures.ruleset_title(ruleset)}" * (len(rulesets) > 1)
+            # What holds for all of them is said once.
+            shares = {figures.partial(m, period, index) for m in own if m.per}
+            shared = shares.pop() if len(shares) == 1 and len(own) > 2 else ""
+            self._section(title + part + f" ({shared})" * bool(shared))
+            rows = [(self._say.label(m.rule), self._figure(m, period, index, shared)) for m in own]
+            self._out.rows(rows, "")
 
-    def _figure(self, metric: MetricResult, period: str, index: int) -> str:
+    def _figure(self, metric: MetricResult, period: str, index: int, said: str) -> str:
         if lacks(metric):
             return self._say("unknown; give {names}", names=self._some(lacks(metric), ", "))
         value = float(metric.per[period].value[index])
         note = self._overview.figures.note(metric, period, index) if value == value else ""
+        note = note.removesuffix(said).rstrip(", ")
         return self._say.figure(value, metric.rule) + f"  ({note})" * bool(note)
 
     def settings(self) -> None:

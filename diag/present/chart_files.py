@@ -150,8 +150,12 @@ def _choice(entry: Entry, options: tuple[str, ...]) -> str:
 
 def _title(entry: Entry) -> Words:
     if isinstance(entry.value, str):
-        return Words(entry.value)
-    return Words(**{key: text.expect(str) for key, text in entry.table(("en", "de")).items()})
+        words = Words(entry.value)
+    else:
+        words = Words(**{key: text.expect(str) for key, text in entry.table(("en", "de")).items()})
+    if not words.in_language("en").strip():
+        raise entry.error("This title is empty.")
+    return words
 
 
 def _require_one_quantity(metrics: list[Definition | None], entry: Entry) -> None:

@@ -103,6 +103,8 @@ _EXPLANATIONS = {
 
 _PAGE = {
     "Function check": "Funktionsprüfung",
+    "No setting to correct.": "Keine Einstellung zu korrigieren.",
+    "These rules look for no faults.": "Diese Regeln suchen keine Fehler.",
     "{count} found": "{count} gefunden",
     "{count} explained by these": "{count} dadurch erklärt",
     "{count} ruled out": "{count} ausgeschlossen",
@@ -233,6 +235,7 @@ GERMAN_NOUNS = {
     "warning": ("Warnung", "Warnungen"),
     "note": ("Hinweis", "Hinweise"),
     "setting to correct": ("Einstellung zu korrigieren", "Einstellungen zu korrigieren"),
+    "message to look into": ("auffällige Meldung", "auffällige Meldungen"),
     "possible fault": ("möglicher Fehler", "mögliche Fehler"),
     "fault": ("Fehler", "Fehler"),
     "check": ("Prüfung", "Prüfungen"),

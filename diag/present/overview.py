@@ -94,7 +94,8 @@ class Overview:
     def check_title(self, check: CheckResult) -> str:
         """Checks that are repeated for several parts share a title, and differ by group."""
         title, group = self.say.label(check.rule), self.say.group(check.rule)
-        return title if group.casefold() in title.casefold() else f"{group}: {title}"
+        named = group.casefold() in title.casefold().replace("-", " ")
+        return title if named else f"{group}: {title}"
 
     def title(self, outcome: Outcome) -> str:
         if isinstance(outcome, CheckResult):
@@ -119,20 +120,30 @@ class Overview:
         """The highest severity; else `good`, or `unknown` where nothing could be judged."""
         severities = [fault.severity for fault in self.detected]
         severities += [check.rule.severity for check in self.checks("violated")]
+        severities += ["info" for row in self.messages if row.concern]
         if severities:
             return max(severities, key=SEVERITIES.index)
-        return "good" if self.ruled_out else "unknown"
+        return "good" if self.ruled_out or self._only_checks_pass else "unknown"
+
+    @property
+    def _only_checks_pass(self) -> bool:
+        return not self.diagnosis.findings.faults and bool(self.checks("ok", "changed"))
 
     @property
     def verdict(self) -> str:
-        counts = Counter(fault.severity for fault in self.detected)
-        said = [self.say.count(counts[kind], noun) for kind, noun in _NOUNS.items() if counts[kind]]
-        if violated := self.checks("violated"):
-            said.append(self.say.count(len(violated), "setting to correct"))
-        nothing = "No fault found." if self.ruled_out else "No fault could be judged."
-        if self.tone == "info":
-            return f"{self.say(nothing).rstrip('.')}; {', '.join(said)}"
-        return ", ".join(said) or self.say(nothing)
+        say, counts = self.say, Counter(_NOUNS[fault.severity] for fault in self.detected)
+        counts["setting to correct"] = len(self.checks("violated"))
+        counts["message to look into"] = sum(bool(row.concern) for row in self.messages)
+        said = ", ".join(say.count(count, noun) for noun, count in counts.items() if count)
+        if not self.diagnosis.findings.faults:
+            calm = (
+                "No setting to correct."
+                if self._only_checks_pass
+                else "These rules look for no faults."
+            )
+            return said or say(calm)
+        nothing = say("No fault found." if self.ruled_out else "No fault could be judged.")
+        return f"{nothing.rstrip('.')}; {said}" if self.tone == "info" else said or nothing
 
     @property
     def reach(self) -> str:

@@ -23,7 +23,10 @@ from diag.runtime.clock import Clock
 from diag.runtime.findings import Findings, Reason
 
 _MONTHS = "January February March April May June July August September October November December"
-_PLURALS = {"setting to correct": "settings to correct"}
+_PLURALS = {
+    "setting to correct": "settings to correct",
+    "message to look into": "messages to look into",
+}
 _REASONS = {
     "missing": "Lacking: {names}",
     "no_values": "No valid value: {names}",
@@ -106,7 +109,10 @@ class Wording:
         return self.phrases.number(value, unit)
 
     def roughly(self, value: float, unit: str = "") -> str:
-        """Three digits, as no more are measured; a temperature has its tenths."""
+        """Three digits, as no more are measured; a temperature has its tenths, money its cents."""
+        if unit in ("€", "EUR") and abs(value) < 100:
+            cents = f"{round(value, 2) + 0.0:.2f}"
+            return f"{cents.replace('.', ',') if self.language == 'de' else cents} {unit}"
         digits = len(f"{abs(value):.0f}")
         decimals = 1 if unit in ("°C", "°F", "K") else 3 - digits + (abs(value) < 1)
         return self.number(round(value, max(0, decimals)) or value * (abs(value) < 0.01), unit)

@@ -15,7 +15,7 @@ from diag.present.window import Window
 from diag.present.wording import Wording, short_name
 from diag.report import terms
 from diag.report.steps import Step, Steps
-from diag.report.traces import Traces
+from diag.report.traces import Trace, Traces
 from diag.runtime.arrays import SECOND, Numbers, Times
 from diag.runtime.findings import FaultResult, Findings
 from diag.runtime.period import parse_when
@@ -149,9 +149,8 @@ class _Explainer:
             targets.insert(0, self._findings.bound.faults[rule.name].bound.node)
         for target in targets:
             trace = traces.of_bound(target) if target and target.truth else None
-            if trace and (degrees := np.nan_to_num(trace.at(instants))).max() > 0:
-                best = _longest_stretch(degrees == degrees.max())
-                return int(instants[best[len(best) // 2]])
+            if trace and (strongest := _strongest(trace, instants, window)) is not None:
+                return strongest
         nearness = self._nearness(instants)
         return int(instants[_longest_stretch(nearness == nearness.max())[-1]])
 
@@ -221,6 +220,16 @@ class _Explainer:
             "This episode: {period}." if distance[nearest] <= 0 else "Nearest episode: {period}."
         )
         return [say(which, period=period), say("In the whole log: {status}.", status=total)]
+
+
+def _strongest(truth: Trace, samples: Times, window: Window) -> int | None:
+    """A period can hold although it has no sample, as an hour in a gap does."""
+    rows = window.rows(truth.axis)
+    for instants in (samples, np.maximum(truth.axis.start[rows.start : rows.stop], window.start)):
+        if (degrees := np.nan_to_num(truth.at(instants))).max(initial=0) > 0:
+            best = _longest_stretch(degrees == degrees.max())
+            return int(instants[best[len(best) // 2]])
+    return None
 
 
 def _longest_stretch(chosen: np.typing.NDArray[np.bool_]) -> range:

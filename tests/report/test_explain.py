@@ -135,7 +135,16 @@ def test_choices_that_the_plant_settles_are_left_out(site):
         function either(a, b) = if available(a) then a else b
         feature hot = either(other, temp) > 100 °C and (not available(other) or other > 0 °C)"""
     write(site.rules, rules)
+    site.charts.unlink()
     site.describe(more="")
     text = site.explain("hot", "--at", "2024-06-01 12:00").out
     assert "Limit not reached: Temp is 50 °C; needs above 100 °C." in text
     assert "signal loop.other" not in text
+
+
+def test_a_fault_that_holds_only_in_a_gap_is_found_there(site):
+    rules = "ruleset loop\nsignal temp : °C\nfeature down = downtime(known(temp)) per day > 23 h"
+    write(site.rules, rules)
+    site.charts.unlink()
+    site.describe(more="")
+    assert "At 2024-06-03 00:00 it holds." in site.explain("down").out

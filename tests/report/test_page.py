@@ -188,6 +188,7 @@ def test_thinning_keeps_the_extremes_and_the_order_of_time(samples, most):
         ('"scatter"', '"scater"', "Did you mean `scatter`?"),
         ('["loop.peak"]', '["loop.peak", "loop.volume"]', "One axis cannot show both"),
         ('of = "loop.pump"', 'of = "loop.temp"', "is not on/off"),
+        ('"Runs"', '""', "This title is empty"),
         ("headline", "headlines", "Did you mean `headline`?"),
     ],
 )

@@ -63,6 +63,28 @@ def test_nothing_judged_is_not_called_sound(site):
     assert "No fault found." in site.run("--to", "2024-06-01").out
 
 
+@pytest.mark.parametrize(
+    ("rules", "verdict"),
+    [
+        ("metric peak = max(temp)", "These rules look for no faults."),
+        ('setting a : °C  check c { title "C"  require a < 70 °C }', "No setting to correct."),
+        (
+            """feature hot = temp > 100 °C  symptom seen = hot
+            fault told { title "T"  severity info  when seen }
+            feature cold = temp < 0 °C  symptom frozen = cold
+            fault frost { title "F"  severity critical  when frozen }""",
+            "No fault found; 1 note",
+        ),
+    ],
+)
+def test_a_calm_verdict_claims_no_more_than_was_checked(site, rules, verdict):
+    write(site.rules, f"ruleset loop\nsignal temp : °C\n{rules}")
+    site.charts.unlink()
+    site.describe(more="[settings]\nloop.a = '60 °C'" if "setting" in rules else "")
+    assert site.run().out.splitlines()[2] == verdict
+    assert f"<h2>{verdict}</h2>" in site.report("r.html").read_text(encoding="utf-8")
+
+
 def test_many_rules_stay_short_until_all_are_asked_for(site):
     numbers = ", ".join(map(str, range(40)))
     rules = f"""ruleset loop
