@@ -334,6 +334,8 @@ class Binder:
 
     def _bind_summary(self, target: Node, grain: Grain) -> Bound:
         kind, source = cast(tuple[str, Grain], target.value)
+        if source.run_of is not None and (runs := self.bind(source.run_of)).node is None:
+            return runs
         parts = [self.bind(arg, source) for arg in target.args]
         parts += [self.bind(grain.run_of)] if grain.run_of else []
         value, gate, allowed, *_ = nodes = [part.node for part in parts]
