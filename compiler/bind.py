@@ -38,6 +38,7 @@ class Facts:
     disabled: frozenset[str] = _NONE
     second_names: frozenset[str] = _NONE
     """Signals that are another signal's sensor too; rules for each signal report it once."""
+    weather_signals: frozenset[str] = _NONE
     learnt: Mapping[Node, Hashable] = field(default_factory=dict)
     """For each `learnt` node, what the baseline holds."""
     finest_step: float = 0.0
@@ -204,6 +205,12 @@ class Binder:
 
     def _bind_available(self, target: Node, grain: Grain) -> Bound:
         return Bound(FALSE if self.bind(target.args[0], DAY).node is None else TRUE)
+
+    def _bind_from_weather(self, target: Node, grain: Grain) -> Bound:
+        made = self.bind(target.args[0], DAY).node
+        inputs = [each for each in inputs_first([made] if made else []) if each.op == "input"]
+        read = {cast(tuple[str, str], each.value)[0] for each in inputs}
+        return Bound(TRUE if read & self._facts.weather_signals else FALSE)
 
     def _reading(self, signal: Node) -> Bound:
         name, _ = cast(tuple[str, Any], signal.value)

@@ -193,6 +193,7 @@ BUILTINS: dict[str, Builtin] = {
     "interpolate": Builtin("x, table", _interpolate),
     "known": Builtin("x", _known),
     "available": Builtin("x", partial(_ask_plant, "available")),
+    "from_weather": Builtin("x", partial(_ask_plant, "from_weather")),
     "given": Builtin("param", partial(_ask_plant, "given")),
     **{
         op: Builtin("signal", partial(_sensor, op))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from diag.runtime.arrays import HOUR, SECOND, Times, Truths
 from diag.runtime.clock import Clock
-from diag.runtime.sampling import local_steps, standing_ends
+from diag.runtime.sampling import even_step, local_steps, standing_ends
 from diag.runtime.scans import stretches
 
 _CALENDAR_UNITS = {"day": "D", "month": "M", "year": "Y"}
@@ -33,6 +33,8 @@ class Axis:
     @classmethod
     def of_samples(cls, time: Times, max_gap: int | None = None, end: Times | None = None) -> Axis:
         time = np.ascontiguousarray(time)
+        if end is None and (step := even_step(time)):
+            return cls(time, time + step, np.full(len(time), step))
         steps = local_steps(time)
         return cls(time, standing_ends(time, steps, max_gap) if end is None else end, steps)
 

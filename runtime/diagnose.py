@@ -53,6 +53,7 @@ def diagnose(
         max_missing=plant.max_missing,
         disabled=disabled_rules(plant, program),
         second_names=gathering.second_names,
+        weather_signals=gathering.weather_signals,
     )
     doubts = gathering.warnings
     if plant.baseline:

@@ -77,6 +77,10 @@ class Gathering:
         return frozenset({*self._own_signals(), *self._weather_feeds})
 
     @property
+    def weather_signals(self) -> frozenset[str]:
+        return frozenset(self._weather_feeds)
+
+    @property
     def second_names(self) -> frozenset[str]:
         """Signals that read the same columns as an earlier signal of the same kind."""
         first: dict[object, str] = {}

@@ -84,7 +84,7 @@ def _feed(entry: Entry, headings: Sequence[Heading], is_switch: bool) -> Feed:
         raise entry.error("`factor` and `above` must be finite numbers.")
     states = table["on"].items() if "on" in table else []
     return Feed(
-        columns=tuple(_find_column(each, headings) for each in table["column"].items()),
+        columns=tuple(find_column(each, headings) for each in table["column"].items()),
         unit=table["unit"].expect(str) if "unit" in table else None,
         factor=numbers.get("factor", 1.0),
         above=numbers.get("above"),
@@ -94,7 +94,7 @@ def _feed(entry: Entry, headings: Sequence[Heading], is_switch: bool) -> Feed:
     )
 
 
-def _find_column(entry: Entry, headings: Sequence[Heading]) -> str:
+def find_column(entry: Entry, headings: Sequence[Heading]) -> str:
     wanted = entry.expect(str)
     for same in (str, comparable, lambda name: re.sub(r"\s", "", comparable(name))):
         matches = [h.name for h in headings if same(wanted) in map(same, (h.name, *h.aliases))]

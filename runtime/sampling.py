@@ -27,6 +27,15 @@ def usual_step(time: Times) -> int:
     )
 
 
+def even_step(time: Times) -> int | None:
+    """The interval, if all are exactly alike."""
+    if len(time) < 2 or (step := int(time[1] - time[0])) * (len(time) - 1) != time[-1] - time[0]:
+        return None
+    rank = np.empty(2, np.int64)
+    call("rank_interval", time, len(time), step, rank)
+    return None if rank[0] else step
+
+
 def local_steps(time: Times) -> Times:
     """The step at each sample: the usual one, or that of an even stretch at another pace."""
     time, steps = np.ascontiguousarray(time), np.empty(len(time), np.int64)

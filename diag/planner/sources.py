@@ -10,7 +10,7 @@ from diag.compiler.program import Program
 from diag.dsl.errors import InputError, did_you_mean
 from diag.planner.recording import Recording
 from diag.runtime.log import Heading
-from diag.runtime.mapping import _find_column, feeds_by_name, stated_feeds
+from diag.runtime.mapping import find_column, feeds_by_name, stated_feeds
 from diag.runtime.plant import Plant
 from diag.runtime.readers import ReadOptions, open_logs
 from diag.runtime.toml_file import Entry
@@ -57,7 +57,7 @@ def _fits(mapping: Entry, headings: Sequence[Heading]) -> bool:
         return True
     columns = mapping.table().get("column") if isinstance(mapping.value, dict) else mapping
     try:
-        return columns is None or all(_find_column(each, headings) for each in columns.items())
+        return columns is None or all(find_column(each, headings) for each in columns.items())
     except InputError:
         return False
 

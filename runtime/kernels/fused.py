@@ -65,13 +65,15 @@ def _weigh(
 ) -> None:
     """How long each row stands within the period.
 
-    Two more numbers follow: the weight that all share, or 0; and whether the first began earlier.
+    Three numbers follow: the weight that all share, or 0; whether the first began earlier; the sum.
     """
     first = min(end[row], closing) - max(start[row], opening)
-    uneven = 0
+    uneven = total = 0
     for i in range(n):
         length = min(end[row + i], closing) - max(start[row + i], opening)
         weights[i] = length
         uneven |= length ^ first
+        total += length
     weights[n] = 0 if uneven else first
     weights[n + 1] = start[row] < opening
+    weights[n + 2] = total

@@ -59,6 +59,8 @@ def _tally(code: int, state: Floats, p: Bytes, gate: Bytes, weights: Floats, n: 
     if code == COUNT:
         began_earlier = weights[n + 1] > 0 and min(p[0], gate[0]) > 0
         state[0] += count - began_earlier
+    elif count == n:
+        state[0] += weights[n + 2]
     elif weights[n] > 0:
         state[0] += count * weights[n]
     elif count:
@@ -95,7 +97,8 @@ def accumulate(
     if code >= DURATION:
         _tally(code, state, bytes_at(series), gate, weights, n)
     elif code >= MIN:
-        _pick(code, state, x, gate, scratch, n)
+        if _count(gate, gate, n):
+            _pick(code, state, x, gate, scratch, n)
     else:
         if _count(gate, gate, n):
             total, time = _weighted(x, gate, weights, n)
