@@ -114,6 +114,9 @@ _PAGE = {
     "Never the case: {names}": "Kam nie vor: {names}",
     "Finding": "Befund",
     "Figures not computed": "Nicht berechnete Kennzahlen",
+    "These are not findings. They could be neither confirmed nor ruled out.": (
+        "Das sind keine Befunde. Sie ließen sich weder bestätigen noch ausschließen."
+    ),
     "All figures": "Alle Kennzahlen",
     "Findings": "Befunde",
     "Observed": "Beobachtet",
