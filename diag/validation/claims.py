@@ -12,8 +12,11 @@ from diag.dsl.errors import Diagnostic, InputError, did_you_mean, error_in
 from diag.simulator import CAUSES, Simulation, design_limits, simulate
 from diag.simulator.plants import PLANTS, find_plant
 from diag.validation.draw import NEW_YEAR, Conditions
-from diag.validation.plant_file import parse_signals
+from diag.validation.plant_file import copied_rulesets, parse_signals
 from diag.validation.trial import Bench, Outcome, judge_simulation
+
+_LEAST_SIZE = 0.01
+"""A cause of size 0 is none."""
 
 
 @dataclass(frozen=True)
@@ -69,18 +72,22 @@ def survey(
     own = [rule for rule in _verdicts(program) if rule.span.source.name in program.requested]
     _check_causes(own)
     _check_options(conditions, only_plant)
-    native = {ruleset for kind in PLANTS.values() for ruleset in kind.rulesets}
+    copied = copied_rulesets(program)
+    native = {ruleset for kind in PLANTS.values() for ruleset in kind.rulesets} - copied
     bench = Bench(tuple(r for r in rules if r not in native), parse_signals(signals, program))
 
     plants, lacking = [], dict[str, tuple[str, ...]]()
-    # Not the program that was asked for: rules for each signal are repeated for the plant's too.
     taken: set[tuple[str, str]] = set()
     for name, kind in PLANTS.items():
         if not bench.rules and set(rules).isdisjoint(kind.rulesets):
             continue
         day = _fully_fitted(name, conditions)
+        beside = [each for each in day.plant["rulesets"] if each not in copied]
+        if copied and beside and not copied.isdisjoint(program_to_run(beside).rulesets):
+            continue  # This plant's rules `use` the shipped original.
         seen = judge_simulation(day, bench)
-        loaded = _verdicts(program_to_run([*day.plant["rulesets"], *bench.rules]))
+        # Not `program`: rules for each signal are repeated for the plant's signals too.
+        loaded = _verdicts(program_to_run([*beside, *bench.rules]))
         asked = [rule for rule in loaded if rule.span.source.name in program.requested]
         lacking = {r.name: seen.skipped[r.name] for r in asked if r.name in seen.skipped} | lacking
         if judged := [rule for rule in asked if rule.name in seen.judged]:
@@ -182,6 +189,7 @@ def _claims(plant: str, rules: Sequence[Verdict], taken: set[tuple[str, str]]) -
             continue
         first, stated = found[0][0], found[0][1].size
         size = 1.0 if stated is None or CAUSES[plant][cause].size is None else round(stated, 6)
+        size = max(size, _LEAST_SIZE)
         names = tuple(rule.name for rule, _ in found)
         claims.append(Claim(plant, cause, size, names, _written(first), place))
     return tuple(claims)
@@ -199,7 +207,7 @@ def _untried(
     rules: Iterable[Verdict], plants: Iterable[Trialled], lacking: Mapping[str, tuple[str, ...]]
 ) -> list[Diagnostic]:
     tried = {claim.place for plant in plants for claim in plant.claims}
-    errors = {}
+    errors: dict[str, Diagnostic] = {}
     for rule in rules:
         for each in rule.detects:
             where = " or ".join(name for name in CAUSES if each.cause in CAUSES[name])

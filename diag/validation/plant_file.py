@@ -9,13 +9,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from diag.compiler.find_rules import shipped_rulesets
+from diag.compiler.find_rules import SHIPPED, shipped_rulesets
 from diag.compiler.program import Definition, Program
 from diag.compiler.program_cache import program_to_run
 from diag.dsl.errors import did_you_mean, error_in
 from diag.runtime.mapping import comparable
 from diag.simulator import Simulation
-from diag.simulator.plants import PLANTS
+from diag.simulator.plants import PLANTS, find_plant
 
 
 def parse_signals(texts: Iterable[str], program: Program) -> dict[str, str]:
@@ -48,7 +48,8 @@ def with_rules(
         return simulation
     program, plant = program_to_run(rules), dict(simulation.plant)
     added = [each if each in shipped_rulesets() else _path_from(folder, each) for each in rules]
-    plant["rulesets"] = list(dict.fromkeys([*plant["rulesets"], *added]))
+    kept = [each for each in plant["rulesets"] if each not in copied_rulesets(program)]
+    plant["rulesets"] = list(dict.fromkeys([*kept, *added]))
     for table, entries in (
         ("signals", _feeds(simulation, program, signals)),
         ("params", _params(simulation, program)),
@@ -59,8 +60,15 @@ def with_rules(
     return replace(simulation, plant=plant)
 
 
+def copied_rulesets(program: Program) -> set[str]:
+    """The shipped ones whose place is taken by a user's own version."""
+    declared = program.definitions.values()
+    as_shipped = {each.ruleset for each in declared if each.span.source.name.startswith(SHIPPED)}
+    return set(program.rulesets).intersection(shipped_rulesets()) - as_shipped
+
+
 def _feeds(simulation: Simulation, program: Program, stated: Mapping[str, str]) -> dict[str, Any]:
-    units = PLANTS[simulation.scenario.plant].column_units
+    units = find_plant(simulation.scenario.plant).column_units
     logged = {comparable(column): column for column in units if column in simulation.log.columns}
     feeds: dict[str, Any] = {}
     for name, signal in _own(program, "signal").items():
@@ -72,7 +80,8 @@ def _feeds(simulation: Simulation, program: Program, stated: Mapping[str, str]) 
 
 def _params(simulation: Simulation, program: Program) -> dict[str, Any]:
     """A default that its author is sure of stays, even where the plant has a value of that name."""
-    design = {k: v for values in simulation.plant["params"].values() for k, v in values.items()}
+    stated = simulation.plant.get("params", {}).values()
+    design = {name: value for values in stated for name, value in values.items()}
     return {
         name: design[_short(name)]
         for name, param in _own(program, "param").items()

@@ -63,7 +63,7 @@ def search(
 def _search_miss(plant: Trialled, claim: Claim, conditions: Conditions, trials: int) -> Finding:
     # The largest size that is still missed says most, so sizes shrink upwards.
     sizes = [n / 100 for n in range(100, math.floor(100 * claim.size), -5)] + [claim.size]
-    sizes = sorted({size for size in sizes if size >= claim.size and size > 0}, reverse=True)
+    sizes = sorted({size for size in sizes if size >= claim.size}, reverse=True)
     scenarios = st.builds(
         partial(conditions.faulty, plant.name, claim.cause),
         st.sampled_from(sizes),

@@ -186,7 +186,8 @@ def _sizes(
     ]
     sizes = [least, 1.0, *(max(least, round(size, 2)) for size in between)][:trials]
     sized = CAUSES[plant.name][cause].size is not None
-    return {"trial": sizes, "smaller": [round(least * s, 2) for s in _SHARES_BELOW if sized]}
+    smaller = sorted({round(least * share, 2) for share in _SHARES_BELOW if sized} - {0, least})
+    return {"trial": sizes, "smaller": smaller}
 
 
 def _judged(plant: Trialled, years: Iterable[Outcome]) -> Iterator[Outcome]:

@@ -11,6 +11,9 @@ from diag.validation.claims import Trialled
 from diag.validation.table import Row, SoundYears, Table
 from diag.validation.trial import Outcome
 
+_CLAIMED_HEADS = ("Cause", "Above", "Found", "First", "Delay", "Smallest", "Confused with")
+_UNCLAIMED_HEADS = ("Cause", "Raised a fault", "Ranked first")
+
 
 def percent(size: float | None) -> str:
     return "–" if size is None else f"{100 * size:.4g} %"
@@ -21,12 +24,10 @@ def table_lines(table: Table) -> Iterator[str]:
         rows = [row for row in table.rows if row.plant.name == plant]
         if claimed := [row for row in rows if row.claims]:
             yield from (f"Causes on the {plant} plant:", "")
-            heads = ("Cause", "Above", "Found", "First", "Delay", "Smallest", "Confused with")
-            yield from _markdown(heads, [_claimed_cells(row) for row in claimed])
+            yield from _markdown(_CLAIMED_HEADS, [_claimed_cells(row) for row in claimed])
         if others := [row for row in rows if not row.claims]:
             yield from (f"Causes on the {plant} plant that these rules do not claim:", "")
-            heads = ("Cause", "Raised a fault", "Ranked first")
-            yield from _markdown(heads, [_unclaimed_cells(row) for row in others])
+            yield from _markdown(_UNCLAIMED_HEADS, [_unclaimed_cells(row) for row in others])
     if cells := [cell for sound in table.sound for cell in _alarm_cells(sound)]:
         yield from ("False alarms:", "")
         yield from _markdown(("Plant", "Fault", "Severity", "Plants", "Weeks"), cells)

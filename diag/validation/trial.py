@@ -14,7 +14,7 @@ import numpy as np
 from diag.compiler.bind_program import BoundFault
 from diag.runtime.arrays import HOUR, SECOND
 from diag.runtime.diagnose import diagnose
-from diag.runtime.findings import FaultResult, Findings
+from diag.runtime.findings import CheckResult, FaultResult, Findings
 from diag.runtime.plant import load_plant
 from diag.simulator import CauseTruth, Scenario, Simulation, simulate, write
 from diag.validation.plant_file import with_rules
@@ -108,7 +108,10 @@ def judge_simulation(simulation: Simulation, bench: Bench) -> Outcome:
 
 def _outcome(scenario: Scenario, findings: Findings, onset: datetime | None) -> Outcome:
     since = None if onset is None else round(onset.timestamp()) * SECOND
-    results = [*findings.faults.values(), *findings.checks.values()]
+    results: list[FaultResult | CheckResult] = [
+        *findings.faults.values(),
+        *findings.checks.values(),
+    ]
     return Outcome(
         scenario,
         alarms=tuple(_alarm(fault, findings, since) for fault in findings.detected()),

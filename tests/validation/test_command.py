@@ -3,12 +3,14 @@
 import json
 import re
 import shlex
+import shutil
 import sys
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
 
+from diag.compiler.find_rules import shipped_folder
 from diag.simulator import CauseTruth
 from diag.simulator.plants import PLANTS
 from diag.validation import claims, search
@@ -184,3 +186,10 @@ def test_without_hypothesis_only_the_search_is_refused(monkeypatch):
     assert ran.status == 2
     assert "the extra `validate`" in ran.err
     assert validate("--table", "--cause", "pump_seized", "--trials", 1).status == 0
+
+
+def test_a_copy_of_a_shipped_ruleset_takes_its_place():
+    shutil.copytree(shipped_folder() / "solar", "copy")
+    ran = diag("validate", "copy", "--cause", "flow_meter_offset", "--trials", 1, "--jobs", 1)
+    assert ran.status == 0, ran.out + ran.err
+    assert "ok      solar.flow_with_pump_off detects flow_meter_offset" in ran.out
