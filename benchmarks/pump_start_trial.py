@@ -35,7 +35,7 @@ CASES = {
 ROTA = [list(CASES)[n] for n in (0, 1, 3, 4, 0, 2, 5, 6)]
 METHODS = {"Spectrum": "odd_shape", "Balance": "falls_short", "Flow": "slow_front"}
 FAULTS = ("start_changed", "heat_shortfall", "flow_dropped")
-RECENT_STARTS = 5
+RECENT_STARTS = 6
 
 
 def scenario(seed, design):

@@ -128,6 +128,7 @@ class StartPlant:
     flushing_time: float  # s
     switched: int  # the second at which the pump was last switched
     fast_until: int
+    tank_full: bool
     drawn: float  # J so far
     tank_lost: float  # J so far
 
@@ -204,14 +205,14 @@ def _control(plant: StartPlant, design: StartDesign, faults: StartDefects, secon
     """A differential controller. Returns whether it switched."""
     felt = plant.felt
     lift = felt.collector_temp + plant.collector_error - felt.tank_bottom_temp
+    plant.tank_full = felt.tank_bottom_temp >= design.max_tank_temp - 2 * plant.tank_full
     if felt.pump:
-        due = lift > design.switch_off_difference and felt.tank_bottom_temp < design.max_tank_temp
+        due = lift > design.switch_off_difference and not plant.tank_full
         if due or second - plant.switched < 60 * design.least_run:
             return False
     else:
         due = lift > design.switch_on_difference + faults.switch_on_raised
-        has_room = felt.tank_bottom_temp < design.max_tank_temp - 2
-        if not (due and has_room and felt.collector_temp < MAX_COLLECTOR):
+        if not due or plant.tank_full or felt.collector_temp >= MAX_COLLECTOR:
             return False
         if second - plant.switched >= TRIGGER_REST:
             plant.fast_until = second + FAST_SECONDS
