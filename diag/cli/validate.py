@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from diag.validation.search import Finding
     from diag.validation.table import Table
 
-_YEARS = 20
+_YEARS = 18
 
 
 def command(
@@ -35,7 +35,7 @@ def command(
     ] = None,
     trials: Annotated[
         int, typer.Option(min=0, max=10_000, metavar="N", help="For each claimed cause.")
-    ] = 10,
+    ] = 8,
     years: Annotated[
         int | None,
         typer.Option(

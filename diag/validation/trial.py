@@ -1,4 +1,4 @@
-"""One trial: a simulated plant, its files, and what `diag run` finds in them."""
+"""One trial: a simulated plant, and what `diag run` finds in its log."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from diag.runtime.arrays import HOUR, SECOND
 from diag.runtime.diagnose import diagnose
 from diag.runtime.findings import CheckResult, FaultResult, Findings
 from diag.runtime.plant import load_plant
-from diag.simulator import CauseTruth, Scenario, Simulation, simulate, write
+from diag.simulator import CauseTruth, Scenario, Simulation, simulate
 from diag.validation.plant_file import with_rules
 
 LEAST_ACTING_DAYS = 3
@@ -96,12 +96,14 @@ def run_trial(scenario: Scenario, bench: Bench) -> Outcome | None:
 
 
 def judge_simulation(simulation: Simulation, bench: Bench) -> Outcome:
-    with tempfile.TemporaryDirectory(prefix="diag-") as name:
-        folder = Path(name)
-        # Whole paths are the same in every trial, so the rules are compiled only once.
-        files = write(with_rules(simulation, bench.rules, bench.signals, None), folder)
-        log = folder if simulation.card else files[0]
-        findings = diagnose([log], load_plant(folder / "plant.toml")).findings
+    """The log stays in memory: writing and reading it would take as long as all the rest."""
+    # Whole paths are the same in every trial, so the rules are compiled only once.
+    plant = load_plant(with_rules(simulation, bench.rules, bench.signals, None).plant)
+    with tempfile.TemporaryDirectory(prefix="diag-") as folder:
+        beside = {Path(folder, name): text for name, text in simulation.card.items()}
+        for path, text in beside.items():
+            path.write_text(text, encoding="utf-8")
+        findings = diagnose([simulation.log, *beside], plant).findings
     onset = next((cause.first_acted for cause in simulation.truth.causes), None)
     return _outcome(simulation.scenario, findings, onset)
 

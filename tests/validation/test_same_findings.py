@@ -10,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import diag
-from diag.simulator import Injection, Scenario, simulate
+from diag.simulator import Injection, Scenario, simulate, write
+from diag.validation.trial import Bench, judge_simulation
 
 ONSET = timedelta(days=2)
 
@@ -84,6 +85,17 @@ def test_files_that_are_cut_anywhere_and_overlap(name, tmp_path):
     for file, (start, rows) in {"c": (0, 3517), "a": (3517, 1), "b": (3400, None)}.items():
         log.slice(start, rows).write_csv(tmp_path / f"{file}.csv")
     assert faults(tmp_path, simulated(name).plant) == usual(name)
+
+
+def test_a_trial_sees_what_a_run_on_the_card_does(tmp_path):
+    simulation = simulate(scene("solvis", 2, "mixer_stuck_closed", "fixed_supply_mode"))
+    write(simulation, tmp_path)
+    on_card = diag.run(tmp_path, tmp_path / "plant.toml").to_dict()
+    trial = judge_simulation(simulation, Bench())
+    rules = on_card["faults"] | on_card["checks"]
+    assert trial.judged == {n: r["status"] for n, r in rules.items() if r["status"] != "skipped"}
+    assert [alarm.fault for alarm in trial.alarms] == list(episodes(on_card["faults"]))
+    assert trial.alarms and trial.violated
 
 
 @st.composite
