@@ -116,7 +116,7 @@ class Curves:
         return rise, steepest, top.astype(np.int64)
 
     def _area_until(self, times: Numbers) -> Numbers:
-        return np.interp(times, self._edges, self._area)
+        return cast(Numbers, np.interp(times, self._edges, self._area))
 
     def _each(self, fold: np.ufunc, values: Numbers) -> Numbers:
         return cast(Numbers, fold.reduceat(values, self._first) if len(values) else values)

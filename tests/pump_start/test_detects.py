@@ -54,6 +54,8 @@ def statuses(result):
 @pytest.mark.parametrize("fault", [None, *FAULTS])
 def test_each_cause_raises_its_fault_and_no_other(plant, fault):
     expected = {name: "detected" if name == fault else "clear" for name in FAULTS}
+    if fault == "flow_dropped":
+        expected["heat_shortfall"] = "unknown"  # The pump stops before a turn is over.
     assert statuses(plant.during(fault)) == expected
 
 
