@@ -9,6 +9,7 @@ import numpy as np
 
 from diag.compiler.grain import SAMPLE, Grain
 from diag.compiler.graph import Node
+from diag.compiler.simplify import as_series
 from diag.runtime import run_shapes
 from diag.runtime.arrays import SECOND, Numbers, Series, Times
 from diag.runtime.bands import Band
@@ -45,7 +46,8 @@ def _after(run: Evaluation, target: Node, event: Any, span: float) -> Series:
 
 
 def _deviation(run: Evaluation, target: Node, bands: tuple[Band, ...], *_: Any) -> Series:
-    values, months = side_by_side(run, target.args[1:]), months_of(run, target.grain)
+    values = side_by_side(run, [as_series(each, target.grain) for each in target.args[1:]])
+    months = months_of(run, target.grain)
     result = np.full(len(values), np.nan)
     for band in bands:
         # A spectrum that a param makes unknown has one column only.

@@ -174,3 +174,10 @@ def test_explain_follows_a_deviation(compressor):
     assert ran.status == 0, ran.err
     assert "Deviation of a start: " in ran.out
     assert diag("compile", compressor.rules, "--plan").status == 0
+
+
+def test_a_value_that_a_param_makes_fixed_can_stand_in_a_deviation(compressor):
+    peak = "max(power) per run of starting"
+    compressor.edit_rules(peak, f"if longest_start > 1 s then 1 kW else {peak}")
+    assert compressor.learn().status == 0
+    assert compressor.verdict()["status"] == "detected"
