@@ -7,7 +7,8 @@ RULES = """ruleset site
 signal outdoor : °C
 signal room : °C
 signal absent : °C
-for each (name, x) in (a, room - outdoor), (b, room), (c, absent) {
+let lift = room - outdoor
+for each (name, x) in (a, lift), (b, room), (c, absent) {
   metric {name} = if from_weather(x) then 1 else 0
 }
 """
