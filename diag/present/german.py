@@ -134,7 +134,7 @@ _PAGE = {
     "all day": "ganztägig",
     "Further episodes": "Weitere Episoden",
     "The chart shows how it began.": "Das Diagramm zeigt den Beginn.",
-    "Fault found": "Fehler erkannt",
+    "Nothing urgent.": "Nichts Dringendes.",
     "Limit: {limit}": "Grenze: {limit}",
     "sensor_error": "Fühlerfehler",
     "sensor_open": "Fühler unterbrochen",

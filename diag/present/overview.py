@@ -143,6 +143,8 @@ class Overview:
             )
             return said or say(calm)
         nothing = say("No fault found." if self.ruled_out else "No fault could be judged.")
+        if self.detected and self.ruled_out:
+            nothing = say("Nothing urgent.")
         return f"{nothing.rstrip('.')}; {said}" if self.tone == "info" else said or nothing
 
     @property

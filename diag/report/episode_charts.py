@@ -34,7 +34,7 @@ def episode_charts(fault: FaultResult, traces: Traces, say: Wording) -> list[Cha
             shown = (episodes.end > window.start) & (episodes.start < window.end)
             marks = stretches_of(episodes.start, episodes.end, shown, window)
             note = say("The chart shows how it began.") if episode.end > window.end else ""
-            charts.append(replace(chart, marks=marks, mark_label=say("Fault found"), note=note))
+            charts.append(replace(chart, marks=marks, mark_label=say("Finding"), note=note))
         if len(windows) == MOST_EPISODES:
             break
     return charts

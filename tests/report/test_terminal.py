@@ -73,7 +73,7 @@ def test_nothing_judged_is_not_called_sound(site):
             fault told { title "T"  severity info  when seen }
             feature cold = temp < 0 °C  symptom frozen = cold
             fault frost { title "F"  severity critical  when frozen }""",
-            "No fault found; 1 note",
+            "Nothing urgent; 1 note",
         ),
     ],
 )
