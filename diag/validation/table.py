@@ -120,7 +120,7 @@ def measure(
 ) -> Table:
     """`years` are for each kind of plant. Without `causes`, every one is tried."""
     tasks: dict[tuple[str, str, str, int], Callable[[], Outcome | None]] = {}
-    rows = [(p, c) for p in plants for c in _causes_to_try(p, plants, causes)]
+    rows = [(p, c) for p in plants for c in _causes_to_try(p, plants, causes) if trials]
     for plant in plants:
         for n in range(years):
             year = conditions.draw_sound_year(plant.name, n)
@@ -178,7 +178,7 @@ def _sizes(
 ) -> dict[str, list[float]]:
     """The stated size, the full one, and the others drawn evenly between them."""
     claims = _claims(plant, cause)
-    if not claims or not trials:
+    if not claims:
         return {"trial": [1.0] * min(trials, _UNCLAIMED_TRIALS)}
     least = min(claim.size for claim in claims)
     between = [

@@ -117,6 +117,7 @@ def test_false_alarms_are_counted_by_the_week():
     ran = validate("--table", "--tuning", "--trials", 0, "--years", 1, "--sensors", "full", share=2)
     weeks = int(re.search(r"mine.no_flow +\| warning +\| 1/1 +\| (\d+)", ran.out)[1])
     assert 40 < weeks <= 53
+    assert "Cause" not in ran.out
     assert f"1 sound solar plant-years: 0 critical, {weeks} warning, 0 info." in ran.out
 
 
