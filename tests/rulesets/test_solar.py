@@ -111,9 +111,11 @@ def test_a_wrong_clock_is_not_night_operation(real_logs):
     }
 
 
-def test_init_finds_where_the_real_controller_stops(real_logs):
-    ran = command("init", real_logs / "resol/2017-06")
-    assert tomllib.loads(ran.out)["params"]["solar"]["max_tank_temp"] == "75 °C"
+def test_init_finds_where_the_real_controller_stops_and_that_raises_nothing_new(real_logs):
+    plant = tomllib.loads(command("init", real_logs / "resol/2017-06").out)
+    assert plant["params"]["solar"]["max_tank_temp"] == "75 °C"
+    result = diag.run(real_logs / "resol/2017-06", plant).to_dict()
+    assert list(found(result)) == ["solar.thermosiphon"]
 
 
 def fluid_table(path, unit):
