@@ -135,7 +135,8 @@ def test_the_power_check_agrees_with_sunpeek(real_logs):
         "wind_speed": "ve_wind",
         "shaded": "is shadowed",
     }
-    modifiers = (1, 0.99, 0.97, 0.94, 0.90, 0.82, 0.65, 0.32, 0)
+    by_angle = (1, 0.99, 0.97, 0.94, 0.90, 0.82, 0.65, 0.32, 0)
+    modifiers = ", ".join(f"{10 * n}° -> {each}" for n, each in enumerate(by_angle, 1))
     params = {
         "latitude": "47.047201°",
         "longitude": "15.436428°",
@@ -147,7 +148,7 @@ def test_the_power_check_agrees_with_sunpeek(real_logs):
         "a1": "2.067 W/(m²·K)",
         "a2": "0.009 W/(m²·K²)",
         "a5": "7.313 kJ/(m²·K)",
-        "incidence_modifier": f"[{', '.join(f'{10 * n}° -> {k}' for n, k in enumerate(modifiers, 1))}]",
+        "incidence_modifier": f"[{modifiers}]",
         "glycol_density": fluid_table(graz / "fluid-density.csv", "kg/m³"),
         "glycol_heat_capacity": fluid_table(graz / "fluid-heat-capacity.csv", "kJ/(kg·K)"),
     }
