@@ -47,7 +47,8 @@ def drawn(seed):
         price=random.uniform(0.1 - maybe(0.1, 0.3), 0.5, n),
         tariff=random.uniform(-maybe(0, 0.1), 0.1, n),
         co2_factor=random.uniform(0, 0.7, n), heating_season=season,
-        room_demand=random.uniform(0, 5 if season else 0.3, n), water_demand=random.uniform(0, 3, n),
+        room_demand=random.uniform(0, 5 if season else 0.3, n),
+        water_demand=random.uniform(0, 3, n),
     )  # fmt: skip
     stored = [
         *system.bands_at(random.uniform(45, 60)),
