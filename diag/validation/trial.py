@@ -90,8 +90,11 @@ def could_act(truth: CauseTruth) -> bool:
 def run_trial(scenario: Scenario, bench: Bench) -> Outcome | None:
     """None where the cause could not act, in which case the rules are never run."""
     simulation = simulate(scenario)
-    if not all(map(could_act, simulation.truth.causes)):
-        return None
+    last_row = simulation.log["time"][-1]
+    for truth in simulation.truth.causes:
+        # A logger that stops for good leaves a shorter log of a sound plant.
+        if not could_act(truth) or last_row < truth.onset.replace(tzinfo=None):
+            return None
     return judge_simulation(simulation, bench)
 
 

@@ -15,7 +15,7 @@ from diag.simulator import CauseTruth
 from diag.simulator.plants import PLANTS
 from diag.validation import claims, search
 from diag.validation.draw import Conditions
-from diag.validation.trial import could_act
+from diag.validation.trial import Bench, could_act, run_trial
 from tests.support import diag, write
 
 RULES = """\
@@ -194,3 +194,10 @@ def test_a_copy_of_a_shipped_ruleset_takes_its_place():
     ran = diag("validate", "copy", "--cause", "flow_meter_offset", "--trials", 1, "--jobs", 1)
     assert ran.status == 0, ran.out + ran.err
     assert "ok      solar.flow_with_pump_off detects flow_meter_offset" in ran.out
+
+
+def test_a_log_that_ends_at_the_onset_is_no_trial():
+    assert (
+        run_trial(Conditions(days=10).faulty("solar", "logger_outage", 1, 0, 0, 72), Bench())
+        is None
+    )
