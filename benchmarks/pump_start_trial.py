@@ -33,7 +33,8 @@ CASES = {
     "Water for glycol, or the reverse": ("fluid_changed", 1.0),
 }
 ROTA = [list(CASES)[n] for n in (0, 1, 3, 4, 0, 2, 5, 6)]
-METHODS = {"Spectrum": "odd_shape", "Balance": "falls_short", "Flow": "slow_front"}
+FEATURES = {"Spectrum": "odd_shape", "Balance": "falls_short", "Flow": "slow_front"}
+METHODS = {**FEATURES, "Any": "any"}
 FAULTS = ("start_changed", "heat_shortfall", "flow_dropped")
 RECENT_STARTS = 6
 
@@ -83,7 +84,7 @@ def try_plant(seed, design):
         findings = diagnose([later], replace(plant, baseline=baseline)).findings
 
     table = per_start(findings, "flow")
-    for name in (*METHODS.values(), *FAULTS, "shape_deviation", "shortfall"):
+    for name in (*FEATURES.values(), *FAULTS, "shape_deviation", "shortfall"):
         table = table.join(per_start(findings, name), on="start", how="left", maintain_order="left")
     minute = (table["start"].to_numpy() - origin) // (60 * SECOND) + 2
     true_flow = simulation.state["start_flow_rate"].to_numpy()[minute] / 60_000
@@ -123,7 +124,8 @@ def percent(share):
 
 
 def print_results(table):
-    chosen = counted(table)
+    judged = [pl.col(name).replace(0, None) for name in FEATURES.values()]
+    chosen = counted(table).with_columns(any=pl.max_horizontal(judged))
     by_case = {case: chosen.filter(case=case) for case in CASES}
     print(f"| Simulated starts | Count | {' | '.join(METHODS)} | Weeks with a fault raised |")
     print("|---" * (len(METHODS) + 3) + "|")
