@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
-from diag.dsl.errors import error_in
-from diag.dsl.source import Source
+from diag.dsl.errors import InputError, error_at, error_in
+from diag.dsl.source import Source, Span
 
 MAX_BYTES = 1_000_000
 _MARKS = (
@@ -17,6 +18,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# Umlauts, degrees, dashes and Greek letters, whose bytes spell nonsense in Windows-1252.
+_ONLY_IN_UTF8 = re.compile(rb"[\xc2\xc3\xce][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
+_DOS_OR_MAC_DEGREE = re.compile(r"[ø¡]C\b")
+_CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
+_OPENING = 32
+"""Spreadsheets, archives and pictures have a control character within this many."""
+_SAVE_AGAIN = "Save it as plain text in UTF-8."
 
 
 def read_source(path: Path, name: str | None = None) -> Source:
@@ -38,15 +46,46 @@ def source_of(name: str, text: str) -> Source:
 
 
 def decode(content: bytes, name: str) -> str:
-    """Unicode where it is marked or valid, else Windows-1252."""
-    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
-    if not encodings and 0 in content[:2]:
-        encodings = ["utf-16-le" if content[0] else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise error_in(name, "This is not a text file.", "Save it as plain text in UTF-8.")
+    """Unicode where it is marked or evident, else Windows-1252."""
+    encoding = _encoding_of(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        # The decoder counts from behind a byte-order mark that it has taken off.
+        sound = content[: len(content) - len(error.object) + error.start].decode(encoding)
+        raise _damaged(name, content.decode(encoding, "replace"), sound, encoding) from None
+    if "\0" in text:
+        raise _damaged(name, text, text.partition("\0")[0], encoding)
+    if encoding == "cp1252" and (degree := _DOS_OR_MAC_DEGREE.search(text)):
+        message = "This file seems to be in a DOS or old Mac encoding."
+        raise error_at(_place(name, text, text[: degree.start()]), message, _SAVE_AGAIN)
+    return text
+
+
+def _encoding_of(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    if 0 in content[:2]:
+        return "utf-16-le" if content[0] else "utf-16-be"
+    readable = content.decode("utf-8", "ignore")
+    stray_bytes = len(content) - len(readable.encode())
+    special = sum(not each.isascii() for each in readable)
+    # Windows-1252 can be valid UTF-8 here and there by chance, as in „heiß“.
+    evident = not stray_bytes or special > stray_bytes or _ONLY_IN_UTF8.search(content)
+    return "utf-8" if evident else "cp1252"
+
+
+def _damaged(name: str, text: str, sound: str, encoding: str) -> InputError:
+    if _CONTROL.search(text[:_OPENING]):
+        return error_in(name, "This is not a text file.", _SAVE_AGAIN)
+    called = "Windows-1252" if encoding == "cp1252" else encoding.removesuffix("-sig").upper()
+    message = f"A character here is damaged, or not in {called} like the rest of the file."
+    return error_at(
+        _place(name, text, sound), message, "Type it again, and save the file in UTF-8."
+    )
+
+
+def _place(name: str, text: str, before: str) -> Span:
+    start = len(source_of(name, before).text)
+    return Span(source_of(name, text), start, start + 1)

@@ -20,6 +20,13 @@ _KINDS = {
     float: "a number",
 }
 _MAX_NESTING = 8
+# Texts and comments are matched too, so that nothing in them is taken for a key.
+_KEYS = re.compile(
+    r'"""(?:\\.|[^\\])*?(?:"{3,5}|\Z)|"(?:\\.|[^\\"\n])*"?'
+    r"|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*"
+    r"|(?P<keys>^[ \t]*\[[\w.\[ -]++(?=])|(?<![\w.-])[\w.-]++(?=[ \t]*=))",
+    re.MULTILINE | re.DOTALL,
+)
 
 
 @dataclass(frozen=True)
@@ -108,7 +115,7 @@ class Entry:
 
 def parse_toml(source: Source) -> Entry:
     try:
-        return Entry(tomllib.loads(source.text.replace("\u00a0", " ")), source)
+        return Entry(tomllib.loads(_as_toml(source.text)), source)
     except RecursionError:
         raise error_at(Span(source, 0, 1), "Brackets are nested too deeply.") from None
     except ValueError as error:
@@ -119,20 +126,59 @@ def from_mapping(content: Mapping[str, Any], name: str) -> Entry:
     return Entry(dict(content), Source(name, ""))
 
 
+def _as_toml(text: str) -> str:
+    """Names in rules may have umlauts, which TOML allows only in quoted keys."""
+
+    def quoted(word: re.Match[str]) -> str:
+        return word[0] if word[0].isascii() else f'"{word[0]}"'
+
+    return _KEYS.sub(
+        lambda found: re.sub(r"[\w-]+", quoted, found[0]) if found["keys"] else found[0],
+        text.replace("\u00a0", " "),
+    )
+
+
 def _syntax_error(source: Source, text: str) -> InputError:
     place = re.search(r" \(at (?:line (\d+), column (\d+)|end of document)\)", text)
     lines = source.text.rstrip("\n").split("\n")
     number = min(int(place[1]), len(lines)) if place and place[1] else len(lines)
     line, start = lines[number - 1], sum(len(each) + 1 for each in lines[: number - 1])
-    column = min(int(place[2]) - 1 if place and place[2] else 0, len(line))
-    hint = None
-    if re.search("[“”„«»‘’]", line):
-        hint = 'Use straight quotes: "like this".'
-    elif "\\" in line:
-        hint = "Write a Windows path with `/`, or in single quotes."
-    elif "overwrite" in text or "twice" in text:
-        hint = "This key or table is given twice."
-    elif "=" in line and '"' not in line:
-        hint = f'Put the value in quotes: "{line.partition("=")[2].strip()}".'
+    added_quotes = len(_as_toml(line)) - len(line)
+    column = min(max(int(place[2]) - 1 - added_quotes, 0) if place and place[2] else 0, len(line))
     message = f"This is not valid TOML: {text[: place.start()] if place else text}."
-    return error_at(Span(source, start + column, start + len(line)), message, hint)
+    span = Span(source, start + column, start + len(line))
+    return error_at(span, message, _what_to_write(line.strip(), text))
+
+
+def _what_to_write(line: str, complaint: str) -> str | None:
+    key, sign, value = (part.strip() for part in line.partition("#")[0].partition("="))
+    if "overwrite" in complaint or "twice" in complaint:
+        return "This key or table is given twice."
+    if line.startswith((";", "//")):
+        return "A comment begins with `#`."
+    if re.search("[“”„«»‘’]", line):
+        return 'Use straight quotes: "like this".'
+    if "\\" in line:
+        return "Write a Windows path with `/`, or in single quotes."
+    if line.partition("#")[0].count('"') % 2:
+        return 'A text begins and ends with ", on the same line.'
+    if not sign:
+        return "Write `=` in place of the colon." if re.match(r"[\w.]+ *:", line) else None
+    if not value:
+        return "Give it a value, or put `#` before the line."
+    if value.lower() in ("true", "false") and not value.islower():
+        return f"Write `{value.lower()}`."
+    if value.endswith((";", ",")) and not value.startswith(("[", "{")):
+        return f"Leave out the `{value[-1]}` at the end."
+    if day := re.fullmatch(r"(\d\d?)\.(\d\d?)\.(\d{4})", value):
+        return f"Write the year first: {day[3]}-{day[2]:0>2}-{day[1]:0>2}."
+    if re.fullmatch(r"-?\d+,\d+", value):
+        return f"Write a decimal point: {value.replace(',', '.')}."
+    if re.fullmatch(r'"[^"]*"(?: *, *"[^"]*")+', value):
+        return f"A list stands in square brackets: [{value}]."
+    if names := re.fullmatch(r"\[([^\"'\[\]]+)]", value):
+        listed = ", ".join(f'"{each.strip()}"' for each in names[1].split(","))
+        return f"Put each name in quotes: [{listed}]."
+    if re.fullmatch(r"\w[\w.]*(?: +\w[\w.]*)+", key):
+        return "A name has no spaces. A signal stands on the left, and its column on the right."
+    return None if '"' in value else f'Put the value in quotes: "{value}".'
