@@ -142,6 +142,13 @@ class SolarDefects:
         full=50,
         when=_OVERRULED,
     )
+    pump_kick_at_night: float = cause(
+        "controller",
+        "The start help for tube collectors has no time window, and runs the pump every 2 h.",
+        "for {:g} min each time",
+        full=5,
+        when=_OVERRULED,
+    )
 
     collector_sensor_misplaced: float = cause(
         "sensor",

@@ -120,6 +120,9 @@ def run_solar(
             inputs = seen.collector_temp, seen.tank_bottom_temp, seen.tank_top_temp
             control_pump(plant.as_designed, design.settings, plant.no_defects, *inputs)
             speed = control_pump(plant.controller, design.settings, defects, *inputs)
+            kicked = tick * TICK % (2 * HOUR) < defects.pump_kick_at_night * MINUTE
+            if kicked and not plant.controller.overheated:
+                speed = plant.controller.speed = 1.0
             plant.flow = _loop_flow(plant, design, defects, speed, tick)
 
             if tick >= ticks.first_logged and (tick - ticks.first_logged) % ticks.per_sample == 0:

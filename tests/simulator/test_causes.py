@@ -81,6 +81,7 @@ EFFECTS = [
     ("bright", "max_collector_too_high", COLLECTOR.filter(PUMP).max(), +25),
     ("bright", "max_collector_too_low", COLLECTOR.filter(PUMP).max(), -20),
     ("solar", "night_cooling_left_on", (PUMP & DARK).sum(), +200),
+    ("solar", "pump_kick_at_night", starts(PUMP & DARK), +20),
     ("solar", "collector_sensor_misplaced", COLLECTOR.diff(2).filter(PUMP).max(), +5),
     ("solar", "tank_bottom_sensor_misplaced", running(BOTTOM - RETURN), +3),
     ("solar", "tank_sensors_swapped", (TOP - BOTTOM).mean(), -15),
