@@ -47,7 +47,7 @@ def demand_behind(
     """
     day = np.unique(local // DAY, return_inverse=True)[1]
     used = np.maximum(np.bincount(day, heat - into_tank), 0)
-    water = np.clip(np.bincount(day, for_water - into_tank), 0, used)
+    water = np.clip(np.bincount(day, for_water - into_tank), 0, used).astype(np.float64)
 
     def spread(amounts: Numbers, weights: Numbers) -> Numbers:
         weights = np.where(np.bincount(day, weights)[day] > 0, weights, 1)
@@ -55,9 +55,7 @@ def demand_behind(
 
     shape = _moving_mean(np.maximum(heat - for_water, 0), round(_EVENING_OUT / 2 / hours))
     total = max(float((heat - into_tank).sum()), 0) / (used.sum() or 1)
-    return total * spread(np.asarray(used - water, np.float64), shape), total * spread(
-        water, waking(local, hours)
-    )
+    return total * spread(used - water, shape), total * spread(water, waking(local, hours))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from diag.compiler.program import Program
 from diag.dsl.errors import InputError, did_you_mean
 from diag.planner.recording import Recording
 from diag.runtime.log import Heading
-from diag.runtime.mapping import find_column, feeds_by_name, stated_feeds
+from diag.runtime.mapping import feeds_by_name, find_column, stated_feeds
 from diag.runtime.plant import Plant
 from diag.runtime.readers import ReadOptions, open_logs
 from diag.runtime.toml_file import Entry
