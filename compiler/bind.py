@@ -8,10 +8,10 @@ from functools import partial, reduce
 from typing import Any, cast
 
 from diag.compiler import summaries
-from diag.compiler.functions import SUN_FUNCTIONS
 from diag.compiler.grain import CONSTANT, DAY, LOG, REPORT, SAMPLE, Grain
 from diag.compiler.graph import (
     FALSE,
+    SUN_OPERATIONS,
     TRUE,
     UNKNOWN_NUMBER,
     UNKNOWN_TRUTH,
@@ -361,7 +361,7 @@ class Binder:
 
     def _bind_operation(self, target: Node, grain: Grain) -> Bound:
         parts = [self.bind(arg, grain) for arg in target.args]
-        if target.op in SUN_FUNCTIONS:
+        if target.op in SUN_OPERATIONS:
             self.asked_for_zone = True
             parts += [] if self._facts.has_zone else [Bound(None, frozenset(["timezone"]))]
         return self._apply(target.op, parts, grain, target.truth, target.value)

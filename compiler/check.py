@@ -23,6 +23,7 @@ from diag.dsl.errors import Diagnostic, InputError, error_at
 from diag.dsl.expressions import Expression, Name
 from diag.dsl.source import Span
 from diag.dsl.test_blocks import TestBlock
+from diag.dsl.words import Words
 
 _SHOWN_ANYWAY = ("fault", "metric", "method", "setting", "schedule")
 
@@ -65,9 +66,9 @@ class _Checker:
                     self._attempt(partial(self._estimated, entry, entry.declaration)) or {}
                 )
         self._context.called |= named_for_each_signal(loaded.files)
-        rulesets: dict[str, d.Words] = {}
+        rulesets: dict[str, Words] = {}
         for file in loaded.files:
-            if file.ruleset not in rulesets or file.words != d.Words():
+            if file.ruleset not in rulesets or file.words != Words():
                 rulesets[file.ruleset] = file.words
         everything = [(entry.ruleset, entry.declaration) for entry in self._placed]
         return Program(

@@ -17,6 +17,7 @@ from diag.compiler.types import PLAIN, TRUTH, Type, Typed
 from diag.dsl import declarations as d
 from diag.dsl.errors import Diagnostic, InputError, did_you_mean, error_at
 from diag.dsl.expressions import Expression, Name, Text
+from diag.dsl.words import Words
 
 _SHARED = ("title", "group", "severity", "cause", "action", "only if")
 _CLAUSES = {
@@ -49,7 +50,7 @@ def check_verdict(symbol: Symbol, scope: Scope) -> Verdict:
             errors += error.diagnostics
     if errors or len(parts) < len(steps):
         raise InputError(*errors)
-    plain_name = d.Words(declaration.name.text.replace("_", " ").capitalize())
+    plain_name = Words(declaration.name.text.replace("_", " ").capitalize())
     return Verdict(
         name=symbol.name,
         stage=symbol.stage,

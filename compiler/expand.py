@@ -13,6 +13,7 @@ from diag.dsl import declarations as d
 from diag.dsl.errors import Diagnostic, InputError, error_at
 from diag.dsl.expressions import Call, Expression, Name, Per, Text
 from diag.dsl.source import Span
+from diag.dsl.words import Words
 
 MAX_DECLARATIONS = 20_000
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
@@ -31,7 +32,7 @@ class Placed:
 class _Item:
     value: Expression
     in_names: str
-    in_texts: d.Words
+    in_texts: Words
 
 
 def expand(files: list[LoadedFile], errors: list[Diagnostic]) -> list[Placed]:
@@ -117,7 +118,7 @@ def _over_lists(declaration: d.Declaration) -> Iterator[d.Declaration]:
 
 def _item(value: Expression) -> _Item:
     text = value.text if isinstance(value, Name | Text) else value.span.text
-    return _Item(value, re.sub(r"\W+", "_", text), d.Words(text, text))
+    return _Item(value, re.sub(r"\W+", "_", text), Words(text, text))
 
 
 def _over_signals(
@@ -135,9 +136,7 @@ def _over_signals(
         except InputError:
             continue  # Reported where the signal is declared.
         name = f"{ruleset}.{signal.name.text}"
-        said = d.Words(
-            signal.words.in_language("en") or name, signal.words.in_language("de") or name
-        )
+        said = Words(signal.words.in_language("en") or name, signal.words.in_language("de") or name)
         item = _Item(Name(name, repeat.variable.span), name.replace(".", "_"), said)
         for inner in repeat.body:
             yield name, _substitute(inner, {repeat.variable.text: item})
@@ -161,8 +160,8 @@ def _substitute(tree: Any, items: Mapping[str, _Item]) -> Any:
             return Name(fill(text, None), span) if "{" in text else tree
         case Text(text, span):
             return Text(fill(text, "en"), span)
-        case d.Words(en, de):
-            return d.Words(fill(en, "en"), fill(de, "de"))
+        case Words(en, de):
+            return Words(fill(en, "en"), fill(de, "de"))
         case tuple():
             return tuple([_substitute(part, items) for part in tree])
         case Span():

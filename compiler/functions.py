@@ -12,6 +12,7 @@ from diag.compiler.check_time import change, scan, since
 from diag.compiler.grain import SAMPLE, Grain
 from diag.compiler.graph import FALSE, TRUE, UNKNOWN_NUMBER, Node, constant, node
 from diag.compiler.require import alike, combine, convert, numeric
+from diag.compiler.schedules import WEEKDAYS
 from diag.compiler.types import (
     CYCLIC,
     PLAIN,
@@ -167,7 +168,7 @@ SUMMARIES = (
     *("duration", "share", "starts", "count", "coverage", "downtime"),
 )
 SENSOR_STATES = ("sensor_error", "sensor_open", "sensor_shorted")
-SUN_FUNCTIONS = {
+_SUN = {
     "sun_elevation": ("latitude, longitude", _SITE, _ANGLE),
     "sun_azimuth": ("latitude, longitude", _SITE, _ANGLE),
     "solar_time": ("longitude", (_ANGLE,), TIME_OF_DAY),
@@ -216,11 +217,10 @@ BUILTINS: dict[str, Builtin] = {
     "active": Builtin("schedule", partial(_on_samples, "active", (SCHEDULE,), TRUTH)),
     **{
         op: Builtin(arguments, partial(_on_samples, op, wanted, result))
-        for op, (arguments, wanted, result) in SUN_FUNCTIONS.items()
+        for op, (arguments, wanted, result) in _SUN.items()
     },
 }
 
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MONTHS = "january february march april may june july august september october november december"
 
 

@@ -24,6 +24,12 @@ ABSOLUTE_TOLERANCE = 1e-12
 
 MAX_DEPTH = 500
 
+SUN_OPERATIONS = (
+    *("sun_elevation", "sun_azimuth", "solar_time", "incidence"),
+    *("plane_irradiance", "plane_beam"),
+)
+"""They need the log's time zone."""
+
 
 @dataclass(frozen=True, eq=False)
 class Node:

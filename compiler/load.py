@@ -7,14 +7,21 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from diag.compiler.find_rules import *
-from diag.compiler.find_rules import SHIPPED, Rules, Trail, files_named, shipped_folder, shipped_rulesets
-from diag.dsl.declarations import Declaration, Header, RulesFile, Unreadable, Use, Words
+from diag.compiler.find_rules import (
+    SHIPPED,
+    Rules,
+    Trail,
+    files_named,
+    shipped_folder,
+    shipped_rulesets,
+)
+from diag.dsl.declarations import Declaration, Header, RulesFile, Unreadable, Use
 from diag.dsl.errors import Diagnostic, InputError, did_you_mean
 from diag.dsl.expressions import Text
 from diag.dsl.parse import parse_file
 from diag.dsl.read_text import read_source
 from diag.dsl.source import Source, Span
+from diag.dsl.words import Words
 
 
 @dataclass(frozen=True)

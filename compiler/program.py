@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from diag.compiler.find_rules import SHIPPED
 from diag.compiler.graph import Node
 from diag.compiler.types import Type, Typed
-from diag.dsl.declarations import Words
 from diag.dsl.errors import Diagnostic
 from diag.dsl.source import Span
-from diag.dsl.test_blocks import TestBlock
+from diag.dsl.words import Words
+
+if TYPE_CHECKING:
+    from diag.dsl.test_blocks import TestBlock
 
 SEVERITIES = ("info", "warning", "critical")
 

@@ -143,9 +143,10 @@ def _grains_differ(first: Typed, second: Typed, span: Span) -> InputError:
     finer, coarser = sorted((first, second), key=lambda value: value.grain.rank)
     if coarser.grain == REPORT:
         return needs_a_period(coarser)
-    summary = "duration" if finer.node.truth else "mean"
+    summed = f"({finer.quoted[1:-1]}) {coarser.grain.describe()}"
+    example = f"share{summed} > 50 %" if finer.node.truth else f"mean{summed}"
     hint = (
-        f"Sum one up, as in `{summary}({finer.quoted[1:-1]}) {coarser.grain.describe()}`, "
+        f"Sum one up, as in `{example}`, "
         f"or spread the other out with `throughout({coarser.quoted[1:-1]})`."
     )
     message = (

@@ -10,7 +10,9 @@ from diag.dsl.errors import Diagnostic, InputError, did_you_mean, error_at
 from diag.dsl.expressions import Name
 
 LITERALS = ("on", "off", "true", "false", "unknown")
+_ALSO_UNITS = ("s", "min", "h", "d", "m", "m2", "m3", "l", "kg", "K", "kWh")
 _GERMAN = {"ein": "on", "an": "on", "aus": "off", "wahr": "true", "falsch": "false"}
+_GERMAN |= {"mittelwert": "mean", "summe": "sum", "dauer": "duration", "anzahl": "count"}
 _FIXED = ("param", "setting", "schedule")
 _MEASURED = (*_FIXED, "signal", "let")
 _EVERYTHING = (*_MEASURED, "feature", "method", "condition", "symptom", "fault", "metric")
@@ -119,6 +121,11 @@ class Symbols:
         hint = did_you_mean(_GERMAN.get(name.text.lower(), name.text), [*spelt, *built_in])
         if elsewhere:
             hint = f"Did you mean `{elsewhere[0]}`?"
+        elif (
+            name.text in _ALSO_UNITS
+            and name.span.source.text[: name.span.start].rstrip()[-1:] == "/"
+        ):
+            hint = "Write a unit without spaces, as in `l/min`."
         elif dot and not any(prefix in full.split(".")[:2] for full in table):
             hint = f"To reach another ruleset, add the line `use {prefix}`."
         return error_at(name.span, f"`{name.text}` is not declared.", hint)

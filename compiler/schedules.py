@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 
-from diag.compiler.functions import WEEKDAYS
 from diag.dsl.errors import error_at
 from diag.dsl.source import Span
 
 MINUTES_A_DAY = 1440
 MINUTES_A_WEEK = 7 * MINUTES_A_DAY
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAYS = [day[:3] for day in WEEKDAYS]
 _WINDOW = re.compile(r"(\d\d?):([0-5]\d) ?[-–] ?(\d\d?):([0-5]\d)")
 _DAY_RANGE = re.compile(rf"({'|'.join(_DAYS)})(?: ?[-–] ?({'|'.join(_DAYS)}))?")

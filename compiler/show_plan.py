@@ -9,9 +9,8 @@ from typing import cast
 
 from diag.compiler.bind import Bound
 from diag.compiler.bind_program import BoundProgram
-from diag.compiler.functions import SUN_FUNCTIONS
 from diag.compiler.grain import LOG, REPORT, Grain
-from diag.compiler.graph import FULLY, Node, degree_of
+from diag.compiler.graph import FULLY, SUN_OPERATIONS, Node, degree_of
 from diag.compiler.plan import FusedLoop, KernelCall, Plan, Select, Step
 
 _INFIX = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "^", "and": "and", "or": "or"}
@@ -24,7 +23,7 @@ _WITHOUT_A_SCAN = {
     "by_date",
     "active",
     "summary",
-    *SUN_FUNCTIONS,
+    *SUN_OPERATIONS,
 }
 
 

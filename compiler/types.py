@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from diag.compiler.grain import Grain
 from diag.compiler.graph import Node
 from diag.dsl import units
-from diag.dsl.declarations import Choices, Kind
 from diag.dsl.errors import error_at
-from diag.dsl.expressions import UnitText
 from diag.dsl.source import Span
 from diag.dsl.units import NO_UNIT, Unit
+
+if TYPE_CHECKING:
+    from diag.dsl.declarations import Kind
+    from diag.dsl.expressions import UnitText
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,6 +104,8 @@ def unit_of(written: UnitText | None) -> Unit:
 
 
 def declared_type(kind: Kind) -> Type:
+    from diag.dsl.declarations import Choices  # A run of kept rules needs no syntax tree.
+
     if isinstance(kind, Choices):
         return Type("choice", options=tuple(option.text for option in kind.options))
     if kind.text.lower() in ("bool", "boolean", "ein/aus", "an/aus", "true/false", "yes/no"):

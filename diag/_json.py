@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from diag._phrases import Phrases
 from diag.compiler.grain import CALENDAR_GRAINS
 from diag.compiler.program import Verdict
-from diag.runtime.card_findings import ControllerReview, MessageReview
 from diag.runtime.findings import (
     Category,
     CheckResult,
@@ -19,6 +18,9 @@ from diag.runtime.findings import (
     Reason,
 )
 from diag.runtime.judge_faults import local_dates
+
+if TYPE_CHECKING:
+    from diag.runtime.card_findings import ControllerReview, MessageReview
 
 FORMAT = 1
 _DATE_LENGTH = {"day": 10, "month": 7, "year": 4}

@@ -14,9 +14,10 @@ from diag.dsl import expressions as e
 from diag.dsl import test_blocks as t
 from diag.dsl.errors import error_at
 from diag.dsl.source import Span
+from diag.dsl.words import Words
 
 Parts = list[Any]
-_NO_WORDS = d.Words()
+_NO_WORDS = Words()
 
 
 def _span(part: Any) -> Span:
@@ -70,13 +71,13 @@ class BuildTree(Transformer[Token, Any]):
             raise error_at(_span(parts[0]), "A time of day lies between 00:00 and 24:00.")
         return e.TimeOfDay(total, _span(parts[0]))
 
-    def words(self, parts: Parts) -> d.Words:
+    def words(self, parts: Parts) -> Words:
         sentences: dict[str, str] = {}
         for language, text in zip(parts[::2], parts[1::2], strict=True):
             if str(language) in sentences:
                 raise error_at(_span(language), f"There is already a text in `{language}` here.")
             sentences[str(language)] = text.text
-        return d.Words(**sentences)
+        return Words(**sentences)
 
     # Expressions
 
@@ -180,7 +181,7 @@ class BuildTree(Transformer[Token, Any]):
     def clause(self, parts: Parts) -> d.Clause:
         keyword, value = parts
         if str(keyword) in ("title", "cause", "action") and isinstance(value, e.Text):
-            value = d.Words(value.text)
+            value = Words(value.text)
         return d.Clause(self.name([keyword]), value)
 
     def rival(self, parts: Parts) -> d.Rival:

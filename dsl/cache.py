@@ -10,25 +10,28 @@ from pathlib import Path
 _DIGEST_SIZE = 32
 
 
+def _chosen_folder() -> Path:
+    if chosen := os.environ.get("DIAG_CACHE_DIR"):
+        return Path(chosen)
+    from platformdirs import user_cache_dir
+
+    return Path(user_cache_dir("diag", appauthor=False))
+
+
 def cache_folder() -> Path | None:
     """The user's own cache folder, or None where it cannot be written."""
-    chosen = os.environ.get("DIAG_CACHE_DIR")
-    if not chosen:
-        from platformdirs import user_cache_dir
-
-        chosen = user_cache_dir("diag", appauthor=False)
+    folder = _chosen_folder()
     try:
-        Path(chosen).mkdir(mode=0o700, parents=True, exist_ok=True)
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError:
         return None
-    return Path(chosen) if os.access(chosen, os.W_OK) else None
+    return folder if os.access(folder, os.W_OK) else None
 
 
 def recall(name: str) -> bytes | None:
     """What was kept under that name, unless it is gone or damaged."""
-    folder = cache_folder()
     try:
-        stored = (folder / name).read_bytes() if folder else b""
+        stored = (_chosen_folder() / name).read_bytes()
     except OSError:
         return None
     digest, content = stored[:_DIGEST_SIZE], stored[_DIGEST_SIZE:]

@@ -7,17 +7,7 @@ from dataclasses import dataclass
 from diag.dsl.expressions import Expression, Name, Text, UnitText
 from diag.dsl.source import Source, Span
 from diag.dsl.test_blocks import TestBlock
-
-
-@dataclass(frozen=True, slots=True)
-class Words:
-    """One sentence, in English and German."""
-
-    en: str = ""
-    de: str = ""
-
-    def in_language(self, language: str) -> str:
-        return (self.de or self.en) if language == "de" else (self.en or self.de)
+from diag.dsl.words import Words
 
 
 @dataclass(frozen=True, slots=True)

@@ -201,9 +201,23 @@ def _exponent(power: int) -> str:
     return {1: "", 2: "²", 3: "³"}.get(power, f"^{power}")
 
 
+def _in_usual_case(word: re.Match[str]) -> str:
+    """Headers in capitals write `KWH`. Only milli and mega cannot be told apart then."""
+    folded = word[0].lower()
+    alike = [symbol for symbol in _ATOMS if symbol.lower() == folded]
+    meanings = {(_ATOMS[symbol].dimension, _ATOMS[symbol].factor) for symbol in alike}
+    sure = len(meanings) == 1 and (folded in ("m", "min") or not folded.startswith("m"))
+    return alike[0] if sure else word[0]
+
+
 def reading_unit(text: str, declared: Unit) -> Unit:
     """The unit of a log column, checked against its signal's. Here `K` can be a temperature."""
-    unit = parse_unit(text)
+    try:
+        unit = parse_unit(text)
+    except UnitError:
+        if (recased := re.sub(r"[^\W\d²³]+", _in_usual_case, text)) == text:
+            raise
+        unit = parse_unit(recased)
     if declared.point and unit.symbol == "K":
         unit = _ABSOLUTE_KELVIN
     if unit.dimension != declared.dimension:

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from diag.compiler.functions import SUN_FUNCTIONS
 from diag.compiler.grain import LOG, SAMPLE, Grain
-from diag.compiler.graph import FULLY, Node
+from diag.compiler.graph import FULLY, SUN_OPERATIONS, Node
 from diag.compiler.schedules import MINUTES_A_WEEK
 from diag.runtime import scans, sun
 from diag.runtime.arrays import DAY, SECOND, Numbers, Series, Times, truths
@@ -195,5 +194,5 @@ CALLS: dict[str, Callable[..., Series]] = {
     "summary": _median,
     "meter_steps": _meter_steps,
     **RUN_CALLS,
-    **{name: partial(_sun, name) for name in SUN_FUNCTIONS},
+    **{name: partial(_sun, name) for name in SUN_OPERATIONS},
 }

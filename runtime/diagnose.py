@@ -9,11 +9,10 @@ from typing import Any
 
 from diag.compiler.bind import Facts
 from diag.compiler.bind_program import bind_program
-from diag.compiler.find_rules import Rules, shipped_rulesets
+from diag.compiler.find_rules import Rules, Trail, shipped_rulesets
 from diag.compiler.program import Definition, Program
 from diag.compiler.program_cache import program_to_run
 from diag.dsl.errors import Diagnostic, error_in
-from diag.runtime.card import Card
 from diag.runtime.findings import Diagnosis
 from diag.runtime.gather import Gathering
 from diag.runtime.judge import judge
@@ -44,7 +43,11 @@ def diagnose(
     rulesets = [*(plant.rulesets or (profile.rulesets if profile else ())), *rules]
     program = program_to_run(rulesets or _fitting_rulesets(plant, logs, origin))
     extra = set(_signals_behind(also_read(program), program)) if also_read else set()
-    card = Card(profile, program, plant, logs, origin) if profile else None
+    card = None
+    if profile:
+        from diag.runtime.card import Card
+
+        card = Card(profile, program, plant, logs, origin)
     values = plant_values(plant, program)
     gathering = Gathering(program, plant, logs, origin, card.wiring if card else None)
     facts = Facts(
@@ -70,7 +73,8 @@ def diagnose(
     if plant.baseline:
         doubts += recall.unlearnt_seasons(facts, findings.evaluation)
     if not facts.signals and program.of_stage("signal") and not (profile and profile.unassigned):
-        doubts.append("No column of the log is mapped to a signal; `diag init` proposes a mapping.")
+        init = "diag init --rules" if any(map(Trail.is_path, rulesets)) else "diag init"
+        doubts.append(f"No column of the log is mapped to a signal; `{init}` proposes a mapping.")
     noted = [*program.own_warnings, *(Diagnostic(doubt, level="warning") for doubt in doubts)]
     warnings = [warning.render() for warning in noted]
     rows = log.rows if inputs is whole else min(log.rows, len(inputs.samples))

@@ -7,18 +7,20 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from diag.compiler.bind_program import BoundProgram
 from diag.compiler.program import SEVERITIES, Definition, Verdict
-from diag.dsl.declarations import Words
 from diag.dsl.units import Unit
+from diag.dsl.words import Words
 from diag.runtime.arrays import HOUR, Numbers, Times
-from diag.runtime.card_findings import ControllerReview
 from diag.runtime.execute import Evaluation
 from diag.runtime.log import Problem
+
+if TYPE_CHECKING:
+    from diag.runtime.card_findings import ControllerReview
 
 FaultStatus = Literal["detected", "clear", "unknown", "skipped"]
 CheckStatus = Literal["ok", "changed", "violated", "skipped"]

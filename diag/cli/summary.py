@@ -80,7 +80,9 @@ class _Summary:
             line((overview.reach, ""))
         classes = Counter(day.quality for day in self._findings.days).most_common()
         days = ", ".join(f"{count} {self._say(name)}" for name, count in classes)
-        line((f"{self._say('Days')}: {days}.", ""))
+        # With nothing judged, "366 correct" would read as an all-clear.
+        if any(fault.status in ("detected", "clear") for fault in self._findings.faults.values()):
+            line((f"{self._say('Days')}: {days}.", ""))
 
     def faults(self) -> None:
         say, overview, detected = self._say, self._overview, self._overview.detected

@@ -9,9 +9,9 @@ from pathlib import Path
 from diag.compiler.find_rules import SHIPPED, shipped_folder, shipped_rulesets
 from diag.compiler.grain import REPORT
 from diag.compiler.program import Definition, Program
-from diag.dsl.declarations import Words
 from diag.dsl.errors import did_you_mean
 from diag.dsl.read_text import read_source
+from diag.dsl.words import Words
 from diag.runtime.toml_file import Entry, parse_toml
 
 FILE_NAME = "charts.toml"

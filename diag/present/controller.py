@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from diag.present.wording import Wording
-from diag.runtime.card_findings import ControllerReview
+
+if TYPE_CHECKING:
+    from diag.runtime.card_findings import ControllerReview
 
 
 @dataclass(frozen=True)

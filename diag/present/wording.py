@@ -9,13 +9,12 @@ from collections.abc import Hashable, Mapping, Sequence
 from datetime import date
 
 from diag._phrases import Phrases
-from diag.compiler.functions import WEEKDAYS
 from diag.compiler.program import Definition, Program, Verdict
-from diag.compiler.schedules import windows_by_weekday
+from diag.compiler.schedules import WEEKDAYS, windows_by_weekday
 from diag.compiler.types import Type
 from diag.compiler.values import show_value
-from diag.dsl.declarations import Words
 from diag.dsl.units import CLOCK
+from diag.dsl.words import Words
 from diag.present.german import GERMAN, GERMAN_NOUNS
 from diag.present.window import Window
 from diag.runtime.arrays import DAY, HOUR, SECOND

@@ -20,14 +20,15 @@ from typing import Any
 import numpy as np
 
 from diag.compiler import graph, instructions
-from diag.dsl.cache import keep, recall
+from diag.dsl.cache import cache_folder, keep, recall
 
-_MODULES = ("fused", "meters", "sampling", "states", "stretches", "windows")
+_MODULES = ("fused", "meters", "sampling", "states", "stretches", "text", "windows")
 _FROM_THE_C_LIBRARY = frozenset({"floor", "sqrt", "memcpy", "memmove", "memset"})
 # Numba wraps each kernel in code that would report an exception; the kernels raise none.
 _TO_RAISE = re.compile("Py|numba_(gil_|unpickle|do_raise|runtime_build_excinfo)|NRT_Free")
 _NEVER_CALLED = "diag_never_called_{}"
 _SCALARS: dict[str, Any] = {"int": ctypes.c_int64, "float": ctypes.c_double}
+_NOWHERE_TO_KEEP = "to keep them, set DIAG_CACHE_DIR to a folder that can be written"
 
 _loading = Lock()
 _loaded: dict[str, Callable[..., int]] = {}
@@ -97,7 +98,8 @@ def _from_object_file() -> dict[str, tuple[int, list[str]]]:
     name = f"kernels-{_fingerprint((processor, llvm.llvm_version_info))}.bin"
     content = recall(name)
     if content is None:
-        print("Compiling the kernels for this machine; later runs start at once.", file=sys.stderr)
+        later = "later runs start at once" if cache_folder() else _NOWHERE_TO_KEEP
+        print(f"Compiling the kernels for this machine; {later}.", file=sys.stderr)
         content = _build(llvm, machine)
         if content is None:
             return _from_numba(cache=False)

@@ -22,7 +22,6 @@ from diag.runtime.readers.naming import name_lone_value, unify
 from diag.runtime.readers.notes import Notes, counted, quoted
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.reading import read_pieces, settle
-from diag.runtime.readers.stored import read_store
 from diag.runtime.readers.tables import Contents, NotALogError
 from diag.runtime.readers.time_columns import NO_TIME
 from diag.runtime.readers.zones import Zones
@@ -117,6 +116,8 @@ def open_logs(
             if Path(file.name).name == STORE_MANIFEST:
                 if file.path is None:
                     raise error_in(file.name, "A store cannot be read packed.", "Unpack it first.")
+                from diag.runtime.readers.stored import read_store
+
                 stored, kept_files = read_store(file.path.parent)
                 contents.append(stored)
                 side_files += kept_files

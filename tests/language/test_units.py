@@ -57,3 +57,15 @@ def test_a_metric_is_shown_in_the_usual_unit(expression, unit):
     signals = "signal power : W\nsignal flow : l/min\nsignal t : °F"
     program = compile_rules([source_of("r", f"ruleset r\n{signals}\nmetric m = {expression}")])
     assert program.definitions["r.m"].type.unit.symbol == unit.replace("°C", "°F")
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"), [("CT/KWH", "ct/kWh"), ("L/MIN", "l/min"), ("Kw", "kW")]
+)
+def test_a_header_may_have_its_unit_in_capitals(written, meant):
+    assert reading_unit(written, parse_unit(meant)) == parse_unit(meant)
+
+
+def test_milli_and_mega_are_not_guessed():
+    with pytest.raises(UnitError):
+        reading_unit("mW", parse_unit("kW"))
