@@ -22,6 +22,7 @@ from diag.dsl.source import Span
 
 MAX_OPERATIONS = 200_000
 _MEANT = {"avg": "mean", "minimum": "min", "maximum": "max", "delta": "change", "diff": "change"}
+_MEANT |= {"mittelwert": "mean", "summe": "sum", "dauer": "duration", "anzahl": "count"}
 
 
 @dataclass
@@ -177,7 +178,7 @@ class Scope:
                 raise error_at(call.span, f"`{name.text}` sums up one value over time.", hint)
             spelt = [full.removeprefix(f"{self.ruleset}.") for full in symbols.functions]
             known = [*spelt, *BUILTINS, *SUMMARIES, *SHAPES]
-            hint = did_you_mean(_MEANT.get(name.text, name.text), known)
+            hint = did_you_mean(_MEANT.get(name.text.lower(), name.text), known)
             if name.text.lower() in ("if", "wenn"):
                 hint = "Write `if pump then a else b`."
             raise error_at(name.span, f"There is no function `{name.text}`.", hint)

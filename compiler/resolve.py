@@ -12,7 +12,6 @@ from diag.dsl.expressions import Name
 LITERALS = ("on", "off", "true", "false", "unknown")
 _ALSO_UNITS = ("s", "min", "h", "d", "m", "m2", "m3", "l", "kg", "K", "kWh")
 _GERMAN = {"ein": "on", "an": "on", "aus": "off", "wahr": "true", "falsch": "false"}
-_GERMAN |= {"mittelwert": "mean", "summe": "sum", "dauer": "duration", "anzahl": "count"}
 _FIXED = ("param", "setting", "schedule")
 _MEASURED = (*_FIXED, "signal", "let")
 _EVERYTHING = (*_MEASURED, "feature", "method", "condition", "symptom", "fault", "metric")
