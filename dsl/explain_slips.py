@@ -18,7 +18,10 @@ _END = r"[\w:]+(?: ?°C)?"
 _NAME = r"[^\W\d][\w{}]*"
 _NAMING = "signal|param|setting|let|feature|condition|symptom|fault|check|metric|ruleset"
 _SUMMARY = "mean|min|max|median|integral|duration|share|starts|increase|sum|count"
-_MORE = r"above(?! [\d.]+ ?%)|over(?= [\d.]+ ?°)|exceeds|größer(?: als)?|über|(?:greater|more|higher|larger) than"
+_MORE = (
+    r"above(?! [\d.]+ ?%)|over(?= [\d.]+ ?°)|exceeds|größer(?: als)?|über"
+    r"|(?:greater|more|higher|larger) than"
+)
 _LESS = "below|under|kleiner(?: als)?|unter|(?:less|lower|smaller) than"
 _BEFORE_A_VALUE = "is|not|and|or|if|then|else|otherwise|while|until|factory|require"
 _COMMENT = "Begin it with `#`; it ends with the line."
@@ -58,13 +61,30 @@ _SLIPS = (
           "A range is written with two dots.", "Write `{low} .. {high}`."),
     _Slip(rf"between (?P<at>(?P<low>{_END}) *(?:[-–]|\.\.| to ) *(?P<high>{_END}))(?!.* and )",
           "`between` goes with `and`.", "Write `between {low} and {high}`."),
+    _Slip(rf"\b(?:month|weekday|time_of_day) (?P<at>(?:from|in|von) (?P<low>{_END}) *"
+          rf"(?:[-–]|\.\.| to | until | bis ) *(?P<high>{_END}))",
+          "A range of the calendar is written with `between`.",
+          "Write `between {low} and {high}`."),
+    _Slip(rf"(?P<name>[\w.]+) (?P<at>(?:is )?not between (?P<low>{_END}) and (?P<high>{_END}))",
+          "`not` stands before the whole comparison.",
+          "Write `not ({name} between {low} and {high})`."),
+    _Slip(r" (?P<at>is between) ", "`between` needs no `is`.", "Write `between`."),
+    _Slip(rf"^(?!.*expect).*?(?P<name>[\w.]+) *(?:==?|is) *(?P<value>{_QUANTITY}) *"
+          rf"(?P<at>(?:±|\+/?-) *(?P<by>{_QUANTITY}))",
+          "Only a test takes a tolerance.", "Write `abs({name} - {value}) <= {by}`."),
+    _Slip(r"[<>=] *\d+ (?P<at>times|mal|starts)\b", "A count is a plain number.",
+          "Leave `{at}` out."),
+    _Slip(r"(?P<name>[\w.]+) (?P<at>yesterday|gestern)\b",
+          "An earlier value is written with `ago`.",
+          "Write `{name} 1 d ago`."),
     # Tests
     _Slip(r"expect (?P<at>not) (?P<name>[\w.]+)", "`not` does not follow `expect`.",
           "Write `expect no {name}`, or for a fault `expect {name} is clear`."),
     _Slip(rf"expect (?P<name>[\w.]+) (?P<at>(?:after|at|since) (?P<time>{_QUANTITY})) *(?:}}|$)",
           "Say what `{name}` does then.",
           "Write `expect {name} from {time}`, or `expect {name} at {time} = on`."),
-    _Slip(r"expect (?P<name>[\w.]+) *(?P<at>[<>]=?|==)", "A test expects a value, not a comparison.",
+    _Slip(r"expect (?P<name>[\w.]+) *(?P<at>[<>]=?|==)",
+          "A test expects a value, not a comparison.",
           "Write `expect {name} = …`, with `± …` for a tolerance."),
     _Slip(rf"\bfor {_QUANTITY} +(?P<at>(?:then |and )?(?:on|off|missing|{_QUANTITY}) for)\b",
           "The pieces of a series are separated by commas.",
@@ -78,6 +98,13 @@ _SLIPS = (
           "`per` stands after the brackets.", "Write `{call}) {at}`."),
     _Slip(rf"[=(] *(?P<at>(?P<summary>{_SUMMARY}) (?:of )?(?P<name>{_NAME}))",
           "A function takes its value in brackets.", "Write `{summary}({name})`."),
+    _Slip(rf"(?P<call>\b(?:{_SUMMARY})\([^()]*\)) *(?P<limit>[<>]=? *{_QUANTITY}) +"
+          rf"(?P<at>per (?:hour|day|month|year))",
+          "`per` stands right after its summary.", "Write `{call} {at} {limit}`."),
+    _Slip(r"(?P<name>[\w.]+) (?P<at>falls|drops|fällt|sinkt) ", "A fall is a change below zero.",
+          "Write it like `change({name} over 1 h) < -5 K`."),
+    _Slip(r"(?P<name>[\w.]+) (?P<at>rises|steigt) ", "A rise is a change above zero.",
+          "Write it like `change({name} over 1 h) > 5 K`."),
     _Slip(rf" (?P<at>(?:is )?(?:{_MORE})) [\w-]", "A comparison is a sign.", "Write `>`."),
     _Slip(rf" (?P<at>(?:is )?(?:{_LESS})) [\w-]", "A comparison is a sign.", "Write `<`."),
     _Slip(r"(?P<name>[\w.]+) *[<>]=?[^<>]+ (?P<at>(?P<join>and|or) (?P<sign>[<>]=?))",
@@ -92,6 +119,10 @@ _SLIPS = (
           "Put the number last, as in `valve_3`."),
     _Slip(rf'\b(?:{_NAMING}|group) (?P<at>"[^"]*")', "A name has no quotes and no spaces.",
           'Write it like `too_hot`. Words for people follow `title` or `en`.'),
+    _Slip(r'\b(?P<at>[Uu]rsache) (?:en |de )?"', "`{at}` is not part of the language.",
+          "Write `cause`."),
+    _Slip(r'\b(?P<at>[Mm]aßnahme|[Aa]bhilfe) (?:en |de )?"', "`{at}` is not part of the language.",
+          "Write `action`."),
     _Slip(r'severity (?P<at>"(?P<word>\w+)")', "A severity has no quotes.", "Write `{word}`."),
     _Slip(rf"signal (?P<name>{_NAME}) *(?P<at>=) *\"", "A signal is declared with its unit.",
           'Write `signal {name} : °C`, and name its column under [signals] in the plant file.'),
@@ -112,7 +143,8 @@ _SLIPS = (
     _Slip(r"^ *(?P<at>if|wenn) (?!.*\bthen\b)", "A fault's line begins with `when`.",
           "Write `when`, followed by a symptom."),
     _Slip(r"\w(?P<at>\.) *$", "A line needs no `.` at its end.", "Leave it out."),
-    _Slip(r"(?P<at>/\*|<!--|^ *-- *\w.*|^ *% .*)", "This is not how a comment is written.", _COMMENT),
+    _Slip(r"(?P<at>/\*|<!--|^ *-- *\w.*|^ *% .*)", "This is not how a comment is written.",
+          _COMMENT),
     *(
         _Slip(rf"^ *(?P<at>(?i:{words})) \w", "`{at}` is not part of the language.",
               f"Write `{meant}`.")

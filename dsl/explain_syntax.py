@@ -90,6 +90,8 @@ def _decimal_comma(stop: _Stop) -> Diagnostic | None:
 def _quotes(stop: _Stop) -> Diagnostic | None:
     if stop.word == '"':
         return Diagnostic("This text is not closed.", stop.span, 'End it with " on the same line.')
+    if stop.span.source.text.startswith("```", stop.span.start):
+        return Diagnostic("This line only frames an example.", stop.span, "Delete it.")
     if stop.word and stop.word in _QUOTES:
         hint = 'Write "like this". Word processors change quotes; use a plain text editor.'
         return Diagnostic("Text stands in straight double quotes.", stop.span, hint)
@@ -107,7 +109,9 @@ def _invisible(stop: _Stop) -> Diagnostic | None:
     if len(stop.word) != 1 or not unicodedata.category(stop.word).startswith("C"):
         return None
     message = f"There is an invisible character here (U+{ord(stop.word):04X})."
-    return Diagnostic(message, stop.span, "It comes with pasted text. Delete it, or retype the line.")
+    return Diagnostic(
+        message, stop.span, "It comes with pasted text. Delete it, or retype the line."
+    )
 
 
 def _slip(stop: _Stop) -> Diagnostic | None:
@@ -147,7 +151,9 @@ def _unclosed(stop: _Stop) -> Diagnostic | None:
         return None
     closing = _CLOSING[opened[-1].text]
     moved_on = stop.found is None or stop.word in DECLARATION_WORDS | {"expect", "}", "]", ")"}
-    if stop.word == closing or not (moved_on or (closing == ")" and stop.word in _EXAMPLES.keys() - {"if"})):
+    if stop.word == closing or not (
+        moved_on or (closing == ")" and stop.word in _EXAMPLES.keys() - {"if"})
+    ):
         return None
     line = stop.span.source.locate(stop.before[-1].span.start)[0]
     message = f"This `{opened[-1].text}` is never closed."

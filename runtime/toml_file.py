@@ -154,6 +154,8 @@ def _what_to_write(line: str, complaint: str) -> str | None:
     key, sign, value = (part.strip() for part in line.partition("#")[0].partition("="))
     if "overwrite" in complaint or "twice" in complaint:
         return "This key or table is given twice."
+    if line.startswith("```"):
+        return "This line only frames an example. Delete it."
     if line.startswith((";", "//")):
         return "A comment begins with `#`."
     if re.search("[“”„«»‘’]", line):

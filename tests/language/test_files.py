@@ -97,7 +97,8 @@ def test_control_characters_do_not_reach_the_terminal():
 
 
 def test_a_fixed_let_may_stand_wherever_a_param_may():
-    lines = "setting s : K\nlet limit = if available(x) then 1 K else s\nparam p = limit\ncheck c { require s < p }"
+    lines = "setting s : K\nlet limit = if available(x) then 1 K else s\n"
+    lines += "param p = limit\ncheck c { require s < p }"
     assert compile_rules([source_of("r", f"ruleset r\nsignal x : K\n{lines}")]).warnings == ()
     assert "A check cannot use `moving`" in refusal(
         "let moving = x\ncheck c { require moving < 1 K }"

@@ -7,6 +7,7 @@ import re
 
 import pytest
 
+from diag.compiler.functions import BUILTIN_NAMES, BUILTINS, SUMMARIES
 from diag.compiler.pipeline import compile_rules
 from diag.dsl.errors import InputError
 from diag.dsl.format import format_source
@@ -14,7 +15,6 @@ from diag.dsl.grammar import terminals
 from diag.dsl.parse import parse_file
 from diag.dsl.read_text import source_of
 from diag.dsl.scan import scan
-from diag.compiler.functions import BUILTIN_NAMES, BUILTINS, SUMMARIES
 from diag.lsp.analysis import Analysis
 from diag.lsp.assist import hover_text, suggestions
 from diag.runtime.rule_coverage import Coverage

@@ -66,6 +66,7 @@ def test_keys_may_have_umlauts_and_texts_stay(text, value):
         ("from = 1.5.2024", "Write the year first: 2024-05-01."),
         ("invert = True", "Write `true`."),
         ('name: "Süd"', "Write `=` in place of the colon."),
+        ("```toml", "This line only frames an example."),
         ("; Süd", "A comment begins with `#`."),
         ('name = "Süd', 'A text begins and ends with ", on the same line.'),
         ('name = "Süd";', "Leave out the `;` at the end."),
