@@ -74,8 +74,19 @@ class Examiner:
         if problem is None:
             return None
         message = f"`{line.name.text}` {problem}."
-        diagnostic = Diagnostic(message, line.name.span, self.lack(subject))
+        hint = self.lack(subject) or self._period_early(line, subject)
+        diagnostic = Diagnostic(message, line.name.span, hint)
         return Mismatch(diagnostic, subject, expected, self._first_wrong(line, subject, expected))
+
+    def _period_early(self, line: t.Expectation, subject: Definition) -> str | None:
+        """People count a day once it is over, and so expect `for 3 d` to hold from `3 d`."""
+        made = self.series(subject)
+        if not (isinstance(line, t.ExpectHolds) and line.start and made) or made.grain == SAMPLE:
+            return None
+        ends = self._run.axis(made.grain).end[self._run[made] > 0]
+        if not len(ends) or ends[0] != self._instant(line.start):
+            return None
+        return f"A value {made.grain.describe()} holds from the start of its period, not its end."
 
     def _first_wrong(
         self, line: t.Expectation, subject: Definition, expected: Numbers | None

@@ -50,7 +50,8 @@ class Catalogue:
         if not found:
             hint = did_you_mean(name, [*known, *known.values(), *self._program.rulesets])
             message = f"There is no rule, ruleset or rules file `{name}`."
-            raise error_in(None, message, hint or "`diag rules` lists the shipped rules.")
+            usual = f"`diag rules` lists the shipped rules; for yours, `diag rules FILE {name}`."
+            raise error_in(None, message, hint or usual)
         return found
 
     def document(self, rules: Sequence[Definition]) -> Record:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os.path
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -87,4 +86,9 @@ def command(
         draft.write_text(_STARTER.replace("{name}", ruleset), encoding="utf-8")
     shown = printable(str(path))
     print(f"Wrote {shown}. Change it in any text editor, then:\n")
-    print(f"  diag test {shlex.quote(shown)}\n  diag run LOG --rules {shlex.quote(shown)}")
+    # Double quotes, since the Windows command prompt knows no others.
+    argument = f'"{shown}"' if " " in shown else shown
+    print(f"  diag test {argument}")
+    print(f"  diag init LOG --rules {argument} --out plant.toml")
+    print("  diag run LOG --plant plant.toml")
+    print("\nBefore the run, check in plant.toml which column is which signal.")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os.path
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -40,7 +41,8 @@ def command(
     shipped = shipped_rulesets()
     requests = [each for each in wanted or [] if each in shipped or _is_a_path(each)]
     names = [each for each in wanted or [] if each not in requests]
-    requests += [home for name in names if (home := name.partition(".")[0]) in shipped]
+    homes = [name.partition(".")[0] for name in names if "." in name]
+    requests += [home for home in homes if home in shipped or _has_rules(home, requests)]
     catalogue = Catalogue(requests or shipped, lang.value)
     rules = [rule for name in names for rule in catalogue.named(name)] or catalogue.listed()
     if output is Format.json:
@@ -63,3 +65,10 @@ def command(
 def _is_a_path(argument: str) -> bool:
     named_like_one = argument.endswith(".rules") or "/" in argument
     return named_like_one or any(map(os.path.exists, (argument, f"{argument}.rules")))
+
+
+def _has_rules(home: str, requests: list[str]) -> bool:
+    """Without a file to look in, `mine.leak` is sought in `mine.rules` or the folder `mine`."""
+    from diag.compiler.find_rules import files_named
+
+    return bool(home and not requests and files_named(home, Path()))

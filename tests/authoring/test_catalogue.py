@@ -84,3 +84,10 @@ def test_new_refuses(tmp_path, name):
     taken = write(tmp_path / "taken.rules", "mine")
     assert diag("new", tmp_path / name).status == 2
     assert (list(tmp_path.iterdir()), taken.read_text()) == ([taken], "mine")
+
+
+def test_an_own_rule_is_found_by_the_name_that_a_run_prints(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    diag("new", "floor")
+    assert diag("rules", "floor.supply_too_hot").out.startswith("fault floor.supply_too_hot")
+    assert "`diag rules FILE xyzzy`" in diag("rules", "xyzzy").err

@@ -145,3 +145,13 @@ def test_junit_never_writes_over_a_rules_file(run, tmp_path):
 def test_series_without_any_length_are_pointed_out(run):
     test = 'test "t" { given every 1 min { pump = on  temp = 90 °C }  expect too_hot }'
     assert "This test has a single sample." in run(RULES + test).err
+
+
+@pytest.mark.parametrize(("start", "hinted"), [("3 d", True), ("1 d", False)])
+def test_a_day_counted_from_its_end_is_pointed_out(tmp_path, start, hinted):
+    text = f"""ruleset r  signal pump : on/off
+    feature busy = (duration(pump) per day > 20 h) for 3 d
+    test "t" {{ given every 1 h {{ pump = on for 4 d }} expect busy from {start} }}"""
+    ran = diag("test", write(tmp_path / "r.rules", text))
+    assert "first holds at 2 d" in ran.out
+    assert ("A value per day holds from the start of its period" in ran.out) == hinted
