@@ -53,6 +53,8 @@ def per_start(findings, name):
     """A frame of the local time of each run, in microseconds, and the definition's value."""
     run, definition = findings.evaluation, findings.bound.program.definitions[f"pump_start.{name}"]
     made = findings.bound.binder.series(definition.node).node
+    if made is None:  # What it needs could not be learnt.
+        return pl.DataFrame(schema={"start": pl.Int64, name: pl.Float64})
     starts = run.inputs.clock.to_local(run.axis(made.grain).start)
     return pl.DataFrame({"start": starts, name: run[made].astype(float)}, nan_to_null=True)
 
@@ -95,7 +97,7 @@ def try_plant(seed, design):
         week=week,
         case=pl.Series([ROTA[each % len(ROTA)] for each in week]),
         flow_error=pl.col("flow") / true_flow - 1,
-        raised=pl.any_horizontal(pl.col(FAULTS) > 0),
+        raised=pl.any_horizontal(pl.col(FAULTS).fill_null(0) > 0),
     )
     return table.with_columns(nth=pl.int_range(1, pl.len() + 1).over("week"))
 
@@ -148,6 +150,8 @@ def print_results(table):
         )
     for case, rows in by_case.items():
         timed = rows.drop_nulls("flow_error")
+        if timed.is_empty():
+            continue
         error = timed["flow_error"].abs()
         worst = timed.group_by("seed").agg(pl.col("flow_error").median().abs())["flow_error"].max()
         print(
