@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass
+from functools import cache
 from typing import Any
 
 from diag.compiler.load import LoadedFile
@@ -164,12 +165,19 @@ def _substitute(tree: Any, items: Mapping[str, _Item]) -> Any:
             return Words(fill(en, "en"), fill(de, "de"))
         case tuple():
             return tuple([_substitute(part, items) for part in tree])
-        case Span():
+        case Span() | str() | float() | None:
             return tree
     if not is_dataclass(tree) or isinstance(tree, type):
         return tree
-    parts = {field.name: _substitute(getattr(tree, field.name), items) for field in fields(tree)}
-    return replace(tree, **_keep_names(tree, parts))
+    parts = {name: _substitute(getattr(tree, name), items) for name in _field_names(type(tree))}
+    if all(part is getattr(tree, name) for name, part in parts.items()):
+        return tree
+    return type(tree)(**_keep_names(tree, parts))
+
+
+@cache
+def _field_names(kind: Any) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind))
 
 
 def _keep_names(tree: Any, parts: dict[str, Any]) -> dict[str, Any]:

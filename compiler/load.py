@@ -18,7 +18,7 @@ from diag.compiler.find_rules import (
 from diag.dsl.declarations import Declaration, Header, RulesFile, Unreadable, Use
 from diag.dsl.errors import Diagnostic, InputError, did_you_mean
 from diag.dsl.expressions import Text
-from diag.dsl.parse import parse_file
+from diag.dsl.parse_cache import Parsed, parse_kept
 from diag.dsl.read_text import read_source
 from diag.dsl.source import Source, Span
 from diag.dsl.words import Words
@@ -58,8 +58,16 @@ def load(requests: Iterable[Rules], edited: dict[Path, Source] | None = None) ->
 
 def load_again(trail: Trail, requested: Iterable[str]) -> Loaded:
     """From the texts as they were, whatever has become of the files."""
-    files = [_loaded_file(parse_file(source)[0], used) for source, used in trail.files]
+    files = [_loaded_file(_parse(source)[0], used) for source, used in trail.files]
     return Loaded(files, set(requested), trail=trail)
+
+
+def _parse(source: Source, in_editor: bool = False) -> Parsed:
+    if source.name.startswith(SHIPPED) and not in_editor:
+        return parse_kept(source.name, source.text)
+    from diag.dsl.parse import parse_file
+
+    return parse_file(source)
 
 
 def _loaded_file(parsed: RulesFile, used: frozenset[str]) -> LoadedFile:
@@ -109,7 +117,8 @@ class _Loader:
         return rulesets
 
     def add(self, source: Source, folder: Path, key: Path | None = None) -> None:
-        parsed, errors = parse_file(source)
+        parsed, errors = _parse(source, key in self._edited)
+        source = parsed.source
         self.loaded.errors += errors
         self._check_header(source, parsed.declarations)
         if key is not None:

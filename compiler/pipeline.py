@@ -15,8 +15,7 @@ from diag.compiler.find_rules import Rules
 from diag.compiler.graph import room_to_recurse
 from diag.compiler.load import Loaded, load
 from diag.compiler.program import Program
-from diag.dsl.errors import Diagnostic, InputError
-from diag.dsl.parse import MAX_ERRORS
+from diag.dsl.errors import MAX_ERRORS, Diagnostic, InputError
 from diag.dsl.source import Source
 
 

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import hashlib
-import os
 import pickle
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
 from diag.compiler.find_rules import Rules, Trail
 from diag.compiler.graph import room_to_recurse
 from diag.compiler.program import Definition, Program, Term
-from diag.dsl.cache import cache_folder, keep, recall
+from diag.dsl.cache import cache_folder, code_fingerprint, keep, recall
 from diag.dsl.source import Source
 
 _KEPT_IN_MEMORY = 16
@@ -57,20 +56,11 @@ def _compile(requests: list[Rules]) -> tuple[Trail, Program]:
     return loaded.trail, replace(compile_loaded(loaded, try_defaults=False), tests=())
 
 
-@cache
-def compiler_fingerprint() -> str:
-    import diag.dsl
-
-    folders = (Path(__file__).parent, Path(diag.dsl.__file__).parent)
-    files = [each for folder in folders for each in os.scandir(folder) if each.is_file()]
-    return repr(sorted((each.path, each.stat().st_mtime_ns, each.stat().st_size) for each in files))
-
-
 def _key(requests: list[Rules]) -> str:
     places = [
         (each, Path(str(each)).absolute() if Trail.is_path(each) else "") for each in requests
     ]
-    described = ascii((places, compiler_fingerprint()))
+    described = ascii((places, code_fingerprint("dsl"), code_fingerprint("compiler")))
     return f"program-{hashlib.sha256(described.encode()).hexdigest()[:24]}.bin"
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import hashlib
 import os
 from contextlib import suppress
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 _DIGEST_SIZE = 32
@@ -26,6 +28,14 @@ def cache_folder() -> Path | None:
     except OSError:
         return None
     return folder if os.access(folder, os.W_OK) else None
+
+
+@cache
+def code_fingerprint(package: str) -> str:
+    """Changes with any file of one of diag's packages."""
+    folder = Path(str(import_module(f"diag.{package}").__file__)).parent
+    files = [(each.path, each.stat()) for each in os.scandir(folder) if each.is_file()]
+    return ascii(sorted((path, status.st_mtime_ns, status.st_size) for path, status in files))
 
 
 def recall(name: str) -> bytes | None:

@@ -14,6 +14,7 @@ _CONTROL = re.compile(
     "[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
 )
 _SHOWN_WIDTH = 160
+MAX_ERRORS = 50
 
 
 @dataclass(frozen=True)

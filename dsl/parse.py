@@ -8,7 +8,7 @@ from typing import Any
 from lark import Token, UnexpectedToken
 
 from diag.dsl.declarations import Declaration, Formula, RulesFile, Unreadable
-from diag.dsl.errors import Diagnostic, InputError, error_at
+from diag.dsl.errors import MAX_ERRORS, Diagnostic, InputError, error_at
 from diag.dsl.explain_syntax import explain_syntax_error
 from diag.dsl.expressions import Expression, Name
 from diag.dsl.grammar import parser, terminals
@@ -17,7 +17,6 @@ from diag.dsl.source import Source, Span
 
 MAX_NESTING = 64
 MAX_RULE_LENGTH = 4000
-MAX_ERRORS = 50
 _SPLIT_IT_UP = "Give its parts names of their own with `let`."
 _RULE_OPENERS = (DECLARATION_WORDS & RESERVED) | {"expect", "{"}
 

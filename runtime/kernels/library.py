@@ -123,7 +123,7 @@ def _fingerprint(machine: object) -> str:
     ]
     text = b"".join(source.read_bytes() for source in sources)
     built_in = {name: x for name, x in vars(graph).items() if type(x) in (int, float)}
-    return hashlib.sha256(text + repr((built_in, machine)).encode()).hexdigest()[:16]
+    return hashlib.sha256(text + repr((_MODULES, built_in, machine)).encode()).hexdigest()[:16]
 
 
 def _build(llvm: Any, machine: Any) -> bytes | None:

@@ -1,0 +1,31 @@
+"""Keeps the syntax trees of files that seldom change, which load faster than they parse."""
+
+from __future__ import annotations
+
+import hashlib
+import pickle
+from functools import lru_cache
+
+from diag.dsl.cache import code_fingerprint, keep, recall
+from diag.dsl.declarations import RulesFile
+from diag.dsl.errors import Diagnostic
+from diag.dsl.source import Source
+
+Parsed = tuple[RulesFile, list[Diagnostic]]
+
+
+@lru_cache(maxsize=256)
+def parse_kept(name: str, text: str) -> Parsed:
+    """One entry for each name, so that an upgrade leaves nothing behind."""
+    entry = f"parsed-{hashlib.sha256(name.encode()).hexdigest()[:16]}.bin"
+    stamp = hashlib.sha256(ascii((code_fingerprint("dsl"), text)).encode()).digest()
+    content = recall(entry)
+    if content and content.startswith(stamp):
+        kept: Parsed = pickle.loads(content[len(stamp) :])
+        return kept
+    from diag.dsl.parse import parse_file
+
+    parsed = parse_file(Source(name, text))
+    if not parsed[1]:
+        keep(entry, stamp + pickle.dumps(parsed, pickle.HIGHEST_PROTOCOL))
+    return parsed
