@@ -10,12 +10,13 @@ from diag.compiler.load import load
 from diag.compiler.pipeline import compile_rules
 from diag.compiler.program import Definition, Program, Verdict
 from diag.compiler.values import show_value
-from diag.dsl.declarations import Choices, RepeatSignals, Words
+from diag.dsl.declarations import Choices, RepeatSignals
 from diag.dsl.errors import InputError, did_you_mean, error_in
 from diag.dsl.outline import Outline, flattened
 from diag.dsl.parse import parse_file
 from diag.dsl.read_text import source_of
 from diag.dsl.source import Source, Span
+from diag.dsl.words import Words
 
 RESULTS = ("fault", "check", "metric")
 INPUTS = ("signal", "param", "setting", "schedule")
