@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -59,7 +58,7 @@ def build_app(only: str | None = None) -> typer.Typer:
     )
     app.callback()(_options)
     for name, module in COMMANDS.items():
-        if only in (None, name) and find_spec(f"diag.cli.{module}"):
+        if only in (None, name):
             app.command(name)(import_module(f"diag.cli.{module}").command)
     return app
 
