@@ -21,7 +21,7 @@ types: .venv/.installed-dev
 
 imports: .venv/.installed-dev
 	$(BIN)/python tools/installed_shape.py $(SHAPE)
-	cd $(SHAPE) && $(BIN)/lint-imports --no-cache --config $(CURDIR)/pyproject.toml
+	cd $(SHAPE) && $(BIN)/lint-imports --no-cache $(CURDIR)/pyproject.toml
 
 catalogue: .venv/.installed
 	$(BIN)/python tools/rule_catalogue.py docs/rules

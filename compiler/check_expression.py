@@ -173,9 +173,9 @@ class Scope:
                 form = f"{name.text}({SHAPES[name.text]}) per run of …"
                 raise error_at(call.span, f"Write this as `{form}`.")
             if name.text in SUMMARIES:
-                hint = f"Write `{name.text}(x over 1 h)` or `{name.text}(x) per day`."
-                hint += " `average(a, b)` is the middle of two values." * (name.text == "mean")
-                raise error_at(call.span, f"`{name.text}` sums up one value over time.", hint)
+                forms = f"Write `{name.text}(x over 1 h)` or `{name.text}(x) per day`."
+                forms += " `average(a, b)` is the middle of two values." * (name.text == "mean")
+                raise error_at(call.span, f"`{name.text}` sums up one value over time.", forms)
             spelt = [full.removeprefix(f"{self.ruleset}.") for full in symbols.functions]
             known = [*spelt, *BUILTINS, *SUMMARIES, *SHAPES]
             hint = did_you_mean(_MEANT.get(name.text.lower(), name.text), known)

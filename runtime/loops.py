@@ -50,7 +50,7 @@ def run_loop(
     arrays: list[Series | None] = []
     for slot in loop.slots:
         if slot.node is None or slot.kind == "constant":
-            arrays.append(slot.node and _constant(slot.node))
+            arrays.append(None if slot.node is None else _constant(slot.node))
             continue
         arrays.append(array := outputs[slot.node] if slot.node in outputs else series[slot.node])
         if slot.kind == "series":

@@ -81,8 +81,8 @@ def standing_of(member: Member, record: Record, history: History) -> Standing:
         ):
             change = "again"
         current = end - last <= CURRENT_WITHIN
-        texts = (entry[key] for key in ("kind", "name", "title", "severity"))
-        findings.append(Finding(*map(sys.intern, texts), last, current, change))
+        texts = {key: sys.intern(entry[key]) for key in ("kind", "name", "title", "severity")}
+        findings.append(Finding(**texts, last_day=last, current=current, change=change))
         if current and entry.get("loss_unit") == "kWh":
             loss = max(loss, entry["loss"] or 0.0)  # Faults of one plant often lose the same heat.
     findings.sort(key=lambda each: (not each.current, -SEVERITIES.index(each.severity)))
