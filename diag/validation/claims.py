@@ -102,7 +102,7 @@ def survey(
     untried = _untried(own, plants, lacking)
     plants = [plant for plant in plants if only_plant in (None, plant.name)]
     plants = [plant for plant in plants if _has_sensors(plant.name, conditions)]
-    if untried and not (conditions.sensors or conditions.design):
+    if untried and not (conditions.sensors or conditions.design or copied):
         raise InputError(*untried)
     if not plants:
         if unlearnt := _needing_baseline(own):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import multiprocessing
 import os
 import signal
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import TypeVar
@@ -24,7 +25,7 @@ def run_all(tasks: Sequence[Callable[[], _Result]], jobs: int) -> Iterator[_Resu
     # A forked child would inherit the locks of Polars' threads, but not the threads.
     context = multiprocessing.get_context("spawn")
     threads = os.environ.get("POLARS_MAX_THREADS")
-    pool = ProcessPoolExecutor(min(jobs, len(tasks)), context, _leave_interrupts_to_parent)
+    pool = ProcessPoolExecutor(min(jobs, len(tasks)), context, _follow_parent)
     try:
         # Workers start as tasks are submitted, and Polars reads this when it is imported.
         os.environ["POLARS_MAX_THREADS"] = threads or "1"
@@ -38,5 +39,13 @@ def run_all(tasks: Sequence[Callable[[], _Result]], jobs: int) -> Iterator[_Resu
         pool.shutdown(cancel_futures=True)
 
 
-def _leave_interrupts_to_parent() -> None:
+def _follow_parent() -> None:
+    """It deals with Ctrl-C; and if it is killed, its workers must not wait for tasks for ever."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -102,7 +102,7 @@ def test_a_cause_that_cannot_act_is_no_trial_and_no_pass():
 
 
 def test_the_table_counts_what_happened():
-    causes = ("--cause", "flow_meter_reads_low", "--cause", "tank_top_cable_damaged")
+    causes = ("--cause", "flow_meter_reads_low", "--cause", "tank_top_sensor_open")
     options = ("--table", *causes, "--trials", 2, "--format", "json")
     table = validate(*options, detects="flow_meter_reads_low above 50 %").json
     claimed, unclaimed = table["causes"]

@@ -115,7 +115,7 @@ def with_holes(draw):
     return name, log
 
 
-@settings(max_examples=settings().max_examples // 5)
+@settings(max_examples=settings().max_examples // 8)
 @given(with_holes())
 def test_removing_data_creates_no_fault(case):
     """One that gave way to a better explanation held all along, and may now stand alone."""

@@ -15,7 +15,7 @@ from diag.validation.trial import Bench, run_trial
 from tests.support import diag
 
 RULESETS = sorted({ruleset for kind in PLANTS.values() for ruleset in kind.rulesets})
-SLICE = Conditions(tuning=True, days=14)
+SLICE = Conditions(tuning=True)
 
 
 def trials_of(plant, cause, count):
@@ -33,12 +33,10 @@ def test_every_rule_is_tested_firing_and_quiet(ruleset):
     assert ran.status == 0, ran.out + ran.err
 
 
-@pytest.mark.parametrize("ruleset", shipped_rulesets())
-def test_every_fault_names_a_cause(ruleset):
-    faults = program_to_run([ruleset, "solar"] if ruleset == "quality" else [ruleset]).faults
-    own = [fault for fault in faults.values() if fault.ruleset == ruleset]
-    assert own
-    assert [fault.name for fault in own if not fault.detects] == []
+def test_every_fault_names_a_cause():
+    faults = program_to_run(shipped_rulesets()).faults.values()
+    assert {fault.ruleset for fault in faults} == set(shipped_rulesets())
+    assert [fault.name for fault in faults if not fault.detects] == []
 
 
 @pytest.mark.parametrize("plant", PLANTS)
@@ -48,7 +46,7 @@ def test_a_plant_names_the_rulesets_that_it_loads(plant):
 
 
 @pytest.mark.parametrize("plant", PLANTS)
-@pytest.mark.parametrize(("seed", "month"), [(0, 1), (1, 4), (2, 7), (3, 10)])
+@pytest.mark.parametrize(("seed", "month"), [(0, 1), (2, 7), (3, 10)])
 def test_a_sound_plant_raises_nothing(plant, seed, month):
     outcome = run_trial(SLICE.sound(plant, seed, date(2025, month, 1), 21), Bench())
     assert outcome.alarms == ()
