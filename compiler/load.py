@@ -58,11 +58,11 @@ def load(requests: Iterable[Rules], edited: dict[Path, Source] | None = None) ->
 
 def load_again(trail: Trail, requested: Iterable[str]) -> Loaded:
     """From the texts as they were, whatever has become of the files."""
-    files = [_loaded_file(_parse(source)[0], used) for source, used in trail.files]
+    files = [_loaded_file(parse_source(source)[0], used) for source, used in trail.files]
     return Loaded(files, set(requested), trail=trail)
 
 
-def _parse(source: Source, in_editor: bool = False) -> Parsed:
+def parse_source(source: Source, in_editor: bool = False) -> Parsed:
     if source.name.startswith(SHIPPED) and not in_editor:
         return parse_kept(source.name, source.text)
     from diag.dsl.parse import parse_file
@@ -117,7 +117,7 @@ class _Loader:
         return rulesets
 
     def add(self, source: Source, folder: Path, key: Path | None = None) -> None:
-        parsed, errors = _parse(source, key in self._edited)
+        parsed, errors = parse_source(source, key in self._edited)
         source = parsed.source
         self.loaded.errors += errors
         self._check_header(source, parsed.declarations)

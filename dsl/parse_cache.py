@@ -16,8 +16,8 @@ Parsed = tuple[RulesFile, list[Diagnostic]]
 
 @lru_cache(maxsize=256)
 def parse_kept(name: str, text: str) -> Parsed:
-    """One entry for each name, so that an upgrade leaves nothing behind."""
-    entry = f"parsed-{hashlib.sha256(name.encode()).hexdigest()[:16]}.bin"
+    """One entry for each name and installation, so that an upgrade leaves nothing behind."""
+    entry = f"parsed-{hashlib.sha256(ascii((__file__, name)).encode()).hexdigest()[:16]}.bin"
     stamp = hashlib.sha256(ascii((code_fingerprint("dsl"), text)).encode()).digest()
     content = recall(entry)
     if content and content.startswith(stamp):

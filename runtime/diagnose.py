@@ -73,8 +73,8 @@ def diagnose(
     if plant.baseline:
         doubts += recall.unlearnt_seasons(facts, findings.evaluation)
     if not facts.signals and program.of_stage("signal") and not (profile and profile.unassigned):
-        init = "diag init --rules" if any(map(Trail.is_path, rulesets)) else "diag init"
-        doubts.append(f"No column of the log is mapped to a signal; `{init}` proposes a mapping.")
+        init = "`diag init --rules`" if any(map(Trail.is_path, rulesets)) else "`diag init`"
+        doubts.append(f"No column of the log is mapped to a signal; {init} proposes a mapping.")
     noted = [*program.own_warnings, *(Diagnostic(doubt, level="warning") for doubt in doubts)]
     warnings = [warning.render() for warning in noted]
     rows = log.rows if inputs is whole else min(log.rows, len(inputs.samples))

@@ -6,14 +6,13 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from diag.compiler.load import load
+from diag.compiler.load import load, parse_source
 from diag.compiler.pipeline import compile_rules
 from diag.compiler.program import Definition, Program, Verdict
 from diag.compiler.values import show_value
 from diag.dsl.declarations import Choices, RepeatSignals
 from diag.dsl.errors import InputError, did_you_mean, error_in
 from diag.dsl.outline import Outline, flattened
-from diag.dsl.parse import parse_file
 from diag.dsl.read_text import source_of
 from diag.dsl.source import Source, Span
 from diag.dsl.words import Words
@@ -80,7 +79,7 @@ class Catalogue:
 
     def _source(self, name: Span) -> str:
         if name.source not in self._outlines:
-            self._outlines[name.source] = Outline(parse_file(name.source)[0])
+            self._outlines[name.source] = Outline(parse_source(name.source)[0])
         return self._outlines[name.source].text_of(name)
 
     def _record(self, rule: Definition) -> Record:

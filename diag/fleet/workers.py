@@ -96,7 +96,7 @@ def on_a_cluster(members: Iterable[Member], order: Order, address: str) -> Outco
     try:
         import distributed
     except ImportError:
-        hint = 'Install it with `pip install "diag[cluster]"`.'
+        hint = "Install it with `pip install distributed`."
         raise error_in(None, "`--scheduler` needs dask.distributed.", hint) from None
     try:
         client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)

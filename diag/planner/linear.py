@@ -25,7 +25,7 @@ def highs() -> Any:
     try:
         import highspy
     except ImportError:
-        hint = 'Install it with `pip install "diag[plan]"` or `pip install highspy`.'
+        hint = "Install it with `pip install highspy`."
         raise error_in(None, "Planning needs the solver HiGHS.", hint) from None
     return highspy
 

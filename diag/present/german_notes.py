@@ -110,8 +110,8 @@ NOTES = {
         "Die Spalte {} passt zu mehreren Signalen; in der Anlagendatei zuordnen."
     ),
     "The column {} is not used as {}: {why}": "Die Spalte {} wird nicht als {} verwendet: {why}",
-    "No column of the log is mapped to a signal; `diag init` proposes a mapping.": (
-        "Keine Spalte ist einem Signal zugeordnet; `diag init` schlägt eine Zuordnung vor."
+    "No column of the log is mapped to a signal; {} proposes a mapping.": (
+        "Keine Spalte ist einem Signal zugeordnet; {} schlägt eine Zuordnung vor."
     ),
     "Most values of {} are implausible; check its column and unit.": (
         "Die meisten Werte von {} sind unplausibel; Spalte und Einheit prüfen."

@@ -1,7 +1,9 @@
+import os
 from datetime import timedelta
 
 import polars as pl
 
+from diag.fleet.work import work_on
 from tests.support import table
 
 TABLES = ("plants", "findings", "figures")
@@ -20,3 +22,11 @@ def add_plant(path, dry_days=(), hot_days=(), days=30):
 
 def read(out, name):
     return pl.read_parquet(out / f"{name}.parquet")
+
+
+def work_or_die(member, order):
+    """Each `.death` file in a plant's folder kills one worker."""
+    for death in member.logs.glob(".death*"):
+        death.unlink()
+        os._exit(9)
+    return work_on(member, order)

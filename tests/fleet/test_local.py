@@ -1,8 +1,5 @@
 import json
-import multiprocessing
 import os
-import sys
-import threading
 from datetime import date
 
 import polars as pl
@@ -10,8 +7,9 @@ import pytest
 
 import diag as api
 from diag.fleet import run_fleet as running
+from diag.fleet import workers
 from diag.fleet.work import work_on
-from tests.fleet.support import add_plant, read
+from tests.fleet.support import add_plant, read, work_or_die
 from tests.support import LOOP_RULES, diag, write
 
 
@@ -125,26 +123,16 @@ def test_an_interrupted_run_goes_on_and_loses_no_news(fleet, in_this_process):
     ]
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a named pipe")
 @pytest.mark.parametrize(("deaths", "state"), [(1, "computed"), (2, "failed")])
-def test_a_worker_that_dies_costs_at_most_its_plant(fleet, deaths, state):
-    log, pipe = (fleet / "hot.parquet").read_bytes(), fleet / "piped.parquet"
-    os.mkfifo(pipe)
-
-    def kill_each_reader():
-        for _ in range(deaths):
-            with pipe.open("wb"):
-                for worker in multiprocessing.active_children():
-                    worker.kill()
-                    multiprocessing.connection.wait([worker.sentinel])
-        if state == "computed":
-            pipe.write_bytes(log)
-
-    threading.Thread(target=kill_each_reader, daemon=True).start()
+def test_a_worker_that_dies_costs_at_most_its_plant(fleet, monkeypatch, deaths, state):
+    for death in range(deaths):
+        write(fleet / "mended" / f".death{death}", "")
+    monkeypatch.setattr(workers, "work_on", work_or_die)
     result = running.run_fleet(fleet, fleet.parent / "out", reports=False, jobs=1)
     states = {member.key: outcome.state for member, outcome in result.outcomes.items()}
-    assert states.pop("piped.parquet") == state
-    assert len(states) == 4 and "failed" not in states.values()
+    assert states.pop("mended") == state
+    assert len(states) == 3 and "failed" not in states.values()
+    assert not list((fleet / "mended").glob(".death*"))
 
 
 def test_results_inside_the_fleets_folder_are_no_plant(fleet, in_this_process):

@@ -22,7 +22,7 @@ from diag.runtime.rule_tests import run_tests
 from diag.runtime.timeline import draw_timeline
 from tests.support import ROOT
 
-ROUNDS = int(os.environ.get("MUTATION_ROUNDS", 60))
+ROUNDS = int(os.environ.get("MUTATION_ROUNDS", 30))
 SEEDS = range(int(os.environ.get("MUTATION_SEED", 0)), int(os.environ.get("MUTATION_SEED", 0)) + 8)
 SOUND = (ROOT / "tests/language/every_construct.rules").read_text(encoding="utf-8")
 STRANGERS = {

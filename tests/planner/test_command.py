@@ -249,7 +249,7 @@ def test_without_the_solver_it_says_what_to_install(plan, monkeypatch):
     monkeypatch.setitem(sys.modules, "highspy", None)
     ran = plan(heat_demand=[1, 1])
     assert ran.status == 2
-    assert "diag[plan]" in ran.err
+    assert "pip install highspy" in ran.err
 
 
 def test_a_run_loads_neither_planner_nor_solver():
