@@ -92,7 +92,7 @@ def _summarise(result: FleetResult, out: Path, language: str) -> None:
     print("{} ({})".format(*headline(result.ranked, say)))
     for each in [each for each in result.ranked if each.severity][:_MOST_PLANTS]:
         titles = [
-            f.title + (f" ({say(f.change)})" if f.change else "")
+            say.title(f) + (f" ({say(f.change)})" if f.change else "")
             for f in each.findings
             if f.current
         ]

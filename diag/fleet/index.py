@@ -61,7 +61,7 @@ def write_index(
         rows=rows,
         news=[(each, link, f) for each, link in rows for f in each.findings if f.change],
         failed=[each for each in ranked if each.error],
-        common=_common(ranked),
+        common=_common(ranked, say),
         has_run=has_run,
         most=_MOST_ROWS,
         current_days=CURRENT_WITHIN.days,
@@ -70,12 +70,15 @@ def write_index(
         draft.write_bytes(page.encode())
 
 
-def _common(ranked: Sequence[Standing]) -> list[_Common]:
+def _common(ranked: Sequence[Standing], say: FleetWords) -> list[_Common]:
     common: dict[tuple[str, str], _Common] = {}
     for finding in (finding for each in ranked for finding in each.findings):
         key = finding.kind, finding.name
-        entry = common.setdefault(key, _Common(finding.title, finding.severity))
+        entry = common.setdefault(key, _Common(say.title(finding), finding.severity))
         entry.severity = max(entry.severity, finding.severity, key=SEVERITIES.index)
         entry.now += finding.current
         entry.earlier += not finding.current
-    return sorted(common.values(), key=lambda each: (-each.now, -each.earlier, each.title))
+    return sorted(
+        common.values(),
+        key=lambda each: (-each.now, -each.earlier, -SEVERITIES.index(each.severity), each.title),
+    )

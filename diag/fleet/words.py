@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import date
 
 from diag._phrases import Phrases
+from diag.fleet.standing import Finding
 
 _GERMAN = {
     "Fleet": "Anlagenbestand",
@@ -26,6 +27,7 @@ _GERMAN = {
     "Nothing found.": "Kein Befund.",
     "Nothing could be judged.": "Nichts war beurteilbar.",
     "Could not be read.": "Nicht lesbar.",
+    "Violated: {title}": "Verletzt: {title}",
     "new": "neu",
     "again": "erneut",
     "failed": "Fehler",
@@ -57,6 +59,14 @@ class FleetWords:
         if phrase not in _GERMAN:
             return self._phrases(phrase, **values)
         return (_GERMAN[phrase] if self.language == "de" else phrase).format(**values)
+
+    def title(self, finding: Finding) -> str:
+        """A check's title says what should be, which alone would read as good news."""
+        return (
+            self("Violated: {title}", title=finding.title)
+            if finding.kind == "check"
+            else finding.title
+        )
 
     def day(self, day: date) -> str:
         return self._phrases.day(day)
