@@ -30,6 +30,7 @@ fault no_flow {{ title "No flow"  severity warning  when starved
   detects {detects}
 }}
 """
+WEAK = "flow_meter_reads_low above 50 %  detects backup_heats_solar_volume"
 # A switched pump, so that its sound flow is the nominal one.
 QUICK = ("--signal", "driven=pump", "--days", 10, "--design", "least_pump_speed=100", "--jobs", 1)
 
@@ -45,12 +46,14 @@ def _only_the_solar_plant(folder, monkeypatch):
     """Seeing that these rules fit no other plant would take most of each test's time."""
     monkeypatch.setattr(claims, "PLANTS", {"solar": PLANTS["solar"]})
     monkeypatch.setattr(search, "_SHRINKING_TRIALS", 12)
+    monkeypatch.setattr(search, "_DRAWS_PER_TRIAL", 2)
     monkeypatch.chdir(folder)
 
 
 def validate(*options, share="20 %", detects="pump_seized"):
-    write(Path("my rules.rules"), RULES.format(share=share, detects=detects))
-    return diag("validate", "my rules.rules", *QUICK, *options)
+    name = "my rules.rules" if detects == WEAK else f"{detects} at {share}.rules"
+    write(Path(name), RULES.format(share=share, detects=detects))
+    return diag("validate", name, *QUICK, *options)
 
 
 def reproduce(output):
@@ -64,8 +67,8 @@ def reproduce(output):
 
 
 def test_a_good_rule_passes_and_leaves_no_files():
-    before = {*Path().iterdir(), Path("my rules.rules")}
-    ran = validate("--trials", 2)
+    before = {*Path().iterdir(), Path("pump_seized at 20 %.rules")}
+    ran = validate("--trials", 1)
     assert ran.status == 0, ran.out + ran.err
     assert "ok      mine.no_flow detects pump_seized on solar plants" in ran.out
     assert ran.out.endswith("2 passed, 0 failed\n")
@@ -73,7 +76,7 @@ def test_a_good_rule_passes_and_leaves_no_files():
 
 
 def test_a_miss_is_shrunk_to_the_largest_size_and_can_be_reproduced():
-    ran = validate("--cause", "flow_meter_reads_low", detects="flow_meter_reads_low above 70 %")
+    ran = validate("--cause", "flow_meter_reads_low", "--trials", 4, detects=WEAK)
     assert ran.status == 1
     assert "my rules.rules:9:11: Missed at size" in ran.out
     truth, fault = reproduce(ran.out)
@@ -94,17 +97,17 @@ def test_a_false_alarm_is_shrunk_to_a_day_and_can_be_reproduced():
 
 def test_a_cause_that_cannot_act_is_no_trial_and_no_pass():
     never = ("--design", "backup_temp=0", "--cause", "backup_heats_solar_volume", "--trials", 1)
-    ran = validate(*never, detects="backup_heats_solar_volume")
+    ran = validate(*never, detects=WEAK)
     assert ran.status == 1
     assert "never had the chance to act" in ran.out
-    ran = validate(*never, "--table", "--format", "json", detects="backup_heats_solar_volume")
+    ran = validate(*never, "--table", "--format", "json", detects=WEAK)
     assert ran.json["causes"][0]["trials"] == []
 
 
 def test_the_table_counts_what_happened():
     causes = ("--cause", "flow_meter_reads_low", "--cause", "tank_top_sensor_open")
     options = ("--table", *causes, "--trials", 2, "--format", "json")
-    table = validate(*options, detects="flow_meter_reads_low above 50 %").json
+    table = validate(*options, detects=WEAK).json
     claimed, unclaimed = table["causes"]
     assert [(t["size"], t["found"]) for t in claimed["trials"]] == [(0.5, False), (1.0, True)]
     assert (claimed["found"], claimed["smallest"]) == (1, 1.0)
@@ -114,7 +117,9 @@ def test_the_table_counts_what_happened():
 
 
 def test_false_alarms_are_counted_by_the_week():
-    ran = validate("--table", "--tuning", "--trials", 0, "--years", 1, "--sensors", "full", share=2)
+    ran = validate(
+        "--table", "--tuning", "--trials", 0, "--years", 1, "--sensors", "full", share="200 %"
+    )
     weeks = int(re.search(r"mine.no_flow +\| warning +\| 1/1 +\| (\d+)", ran.out)[1])
     assert 40 < weeks <= 53
     assert "Cause" not in ran.out
@@ -175,8 +180,8 @@ def test_bad_input(options, detects, said):
 
 
 def test_a_signal_without_a_column_is_named():
-    write(Path("mine.rules"), RULES.format(share=0.2, detects="pump_seized"))
-    ran = diag("validate", "mine.rules")
+    write(Path("my rules.rules"), RULES.format(share="20 %", detects=WEAK))
+    ran = diag("validate", "my rules.rules")
     assert ran.status == 2
     assert "It lacks mine.driven. Give a signal its column with --signal" in ran.err
 

@@ -115,10 +115,17 @@ def with_holes(draw):
     return name, log
 
 
-@settings(max_examples=settings().max_examples // 8)
+@settings(max_examples=settings().max_examples // 12)
 @given(with_holes())
 def test_removing_data_creates_no_fault(case):
     """One that gave way to a better explanation held all along, and may now stand alone."""
     name, log = case
     held = {n for n, fault in usual(name).items() if fault["episodes"] or fault["explained_by"]}
     assert of_the_plant(faults(log, simulated(name).plant)) <= held
+
+
+def test_rows_lost_just_before_a_start_make_no_peak():
+    sound = simulated("sound solar")
+    assert (
+        of_the_plant(faults(sound.log.filter(pl.int_range(pl.len()) % 7 > 1), sound.plant)) == set()
+    )

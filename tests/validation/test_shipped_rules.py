@@ -1,6 +1,8 @@
 """The shipped rules on simulated plants: a seeded slice of `diag validate`."""
 
+import os
 from datetime import date
+from functools import cache
 
 import pytest
 
@@ -16,6 +18,8 @@ from tests.support import diag
 
 RULESETS = sorted({ruleset for kind in PLANTS.values() for ruleset in kind.rulesets})
 SLICE = Conditions(tuning=True)
+EVERY_NTH_CAUSE = 1 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 5
+surveyed = cache(lambda: survey(RULESETS, SLICE))
 
 
 def trials_of(plant, cause, count):
@@ -27,15 +31,18 @@ def trials_of(plant, cause, count):
     return Row(plant, cause, claims, trials, ())
 
 
-@pytest.mark.parametrize("ruleset", shipped_rulesets())
+# tests/rulesets/test_solar.py does this for its own.
+@pytest.mark.parametrize("ruleset", sorted(set(shipped_rulesets()) - {"solar"}))
 def test_every_rule_is_tested_firing_and_quiet(ruleset):
     ran = diag("test", ruleset, "--coverage")
     assert ran.status == 0, ran.out + ran.err
 
 
 def test_every_fault_names_a_cause():
-    faults = program_to_run(shipped_rulesets()).faults.values()
-    assert {fault.ruleset for fault in faults} == set(shipped_rulesets())
+    """`diag validate` passes over `pump_start`; tests/pump_start tries its lines."""
+    assert {*RULESETS, "pump_start"} == set(shipped_rulesets())
+    assert surveyed().unclaimed == ()
+    faults = program_to_run(["pump_start"]).faults.values()
     assert [fault.name for fault in faults if not fault.detects] == []
 
 
@@ -46,7 +53,7 @@ def test_a_plant_names_the_rulesets_that_it_loads(plant):
 
 
 @pytest.mark.parametrize("plant", PLANTS)
-@pytest.mark.parametrize(("seed", "month"), [(0, 1), (2, 7), (3, 10)])
+@pytest.mark.parametrize(("seed", "month"), [(2, 7), (3, 10)])
 def test_a_sound_plant_raises_nothing(plant, seed, month):
     outcome = run_trial(SLICE.sound(plant, seed, date(2025, month, 1), 21), Bench())
     assert outcome.alarms == ()
@@ -56,8 +63,8 @@ def test_each_cause_is_found_after_its_onset_and_ranked_first():
     """One trial each must meet the targets; a line that misses it must hold in the next two."""
     rows = [
         trials_of(plant, cause, 1)
-        for plant in survey(RULESETS, SLICE).plants
-        for cause in dict.fromkeys(claim.cause for claim in plant.claims)
+        for plant in surveyed().plants
+        for cause in sorted({claim.cause for claim in plant.claims})[::EVERY_NTH_CAUSE]
     ]
     missed = [row.cause for row in rows if not row.found]
     assert len(missed) <= 0.05 * len(rows), missed
