@@ -57,7 +57,10 @@ def _calendar(run: Evaluation, target: Node) -> Series:
         return run.axis(SAMPLE).step / SECOND
     local = run.inputs.clock.to_local(run.axis(target.grain).start)
     if target.value == "time_of_day" or not len(local):
-        return (local - local // DAY * DAY) / SECOND  # Thrice as quick as `%`.
+        midnights = local // DAY  # Thrice as quick as `%`.
+        midnights *= DAY
+        local -= midnights
+        return np.divide(local, SECOND, out=midnights.view(np.float64))
     day = local // DAY
     days = np.arange(day.min(), day.max() + 1)
     dates = days.astype("datetime64[D]")

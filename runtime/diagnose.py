@@ -50,6 +50,7 @@ def diagnose(
         card = Card(profile, program, plant, logs, origin)
     values = plant_values(plant, program)
     gathering = Gathering(program, plant, logs, origin, card.wiring if card else None)
+    gathering.read_ahead()
     facts = Facts(
         gathering.signals,
         tuple(card.values | stated for stated in values) if card else values,
@@ -65,6 +66,7 @@ def diagnose(
         facts = recall.recall(plant.baseline, program, facts, doubts)
     bound = bind_program(program, facts)
     whole, log = gathering.read(bound.signals_read() | extra)
+    log = replace(log, columns={})  # Where a signal was converted, this frees its original.
     inputs = within_period(whole, *period)
     if bound.binder.asked_for_step or (bound.binder.asked_for_zone and not log.clock.known):
         step = finest_step(inputs.samples) if bound.binder.asked_for_step else 0.0

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from diag.runtime.mapping import Feeds, feeds_by_name, stated_feeds
 from diag.runtime.plant import Plant
 from diag.runtime.profile_channels import Wiring
 from diag.runtime.readers import OpenLogs, open_logs
+from diag.runtime.threads import in_background
 from diag.runtime.weather import interpolated, weather_axis
 
 _SUSPICIOUS_SHARE = 0.5
@@ -51,6 +54,7 @@ class Gathering:
                 f"The column `{column}` fits several signals; map it in the plant file."
             )
         self._log = self._read_wired(self.wiring, mapped) if self.wiring else None
+        self._ahead: tuple[set[str], Future[Log]] | None = None
         self._weather: OpenLogs | None = None
         self._weather_feeds: Feeds = {}
         if weather := self.plant.weather:
@@ -92,15 +96,29 @@ class Gathering:
                 first.setdefault((columns, signals[name].type.kind), name)
         return frozenset(self._own_signals() - set(first.values()))
 
+    def _columns(self, signals: Collection[str]) -> set[str]:
+        feeds = [feed for each in self.feeds for name in signals if (feed := each.get(name))]
+        return {column for feed in feeds for column in feed.columns}
+
+    def read_ahead(self) -> None:
+        """Rules for each signal will want every mapped column, so binding need not hold that up."""
+        if self._log is None and any(d.about_signal for d in self.program.definitions.values()):
+            columns = self._columns(self._own_signals())
+            if started := in_background(partial(self.logs.read, columns)):
+                self._ahead = columns, started
+
+    def _read(self, columns: set[str]) -> Log:
+        ahead, self._ahead = self._ahead, None
+        if ahead and ahead[0] == columns:
+            return ahead[1].result()
+        if ahead:
+            ahead[1].exception()  # Waits. Its errors may be about columns that nothing needs.
+        return self.logs.read(columns)
+
     def read(self, wanted: Collection[str]) -> tuple[Inputs, Log]:
-        own = [
-            name
-            for name in self.program.definitions
-            if name in wanted and name in self._own_signals()
-        ]
-        feeds = [feed for each in self.feeds for name in own if (feed := each.get(name))]
-        columns = list(dict.fromkeys(column for feed in feeds for column in feed.columns))
-        log = self._log or self.logs.read(columns)
+        mapped = self._own_signals()
+        own = [name for name in self.program.definitions if name in wanted and name in mapped]
+        log = self._log or self._read(self._columns(own))
         if not len(log.time):
             raise error_in(self.origin, "The log has no rows.")
         self.problems += log.problems

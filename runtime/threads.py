@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache
+from typing import TypeVar
 
 import polars as pl
 
 _ROWS_WORTH_A_THREAD = 100_000
+_Result = TypeVar("_Result")
 
 
 def threads_for(rows: int) -> int:
@@ -21,6 +23,11 @@ def threads_for(rows: int) -> int:
 def _pool(_process: int) -> ThreadPoolExecutor:
     """One for each process, since a fork inherits no threads."""
     return ThreadPoolExecutor(pl.thread_pool_size(), "diag")
+
+
+def in_background(task: Callable[[], _Result]) -> Future[_Result] | None:
+    """None where there is no second thread to be had."""
+    return _pool(os.getpid()).submit(task) if pl.thread_pool_size() > 1 else None
 
 
 def run_all(tasks: Sequence[Callable[[], object]], threads: int) -> None:

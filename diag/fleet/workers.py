@@ -23,7 +23,13 @@ Outcomes = Generator[tuple[Member, Outcome], None, None]
 
 _QUEUED_ON_A_CLUSTER = 2000
 _SECONDS_TO_CONNECT = 10
-_ONE_THREAD_EACH = ("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS")
+_FOR_WORKERS = {
+    "POLARS_MAX_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    # glibc would hand memory back after each plant, and fault it in again for the next.
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(512 << 20),
+}
 
 
 def cores() -> int:
@@ -45,7 +51,7 @@ def _until_one_dies(
 ) -> Generator[tuple[Member, Outcome], None, list[Member]]:
     """Returns the plants that were under way when a worker died."""
     running: dict[Future[Outcome], Member] = {}
-    with _one_thread_each():
+    with _workers_environment():
         pool = ProcessPoolExecutor(jobs, get_context("spawn"), _follow_parent)
         try:
             while waiting or running:
@@ -63,10 +69,10 @@ def _until_one_dies(
 
 
 @contextmanager
-def _one_thread_each() -> Iterator[None]:
-    """The libraries read this when a worker imports them."""
-    added = [name for name in _ONE_THREAD_EACH if name not in os.environ]
-    os.environ.update(dict.fromkeys(added, "1"))
+def _workers_environment() -> Iterator[None]:
+    """The libraries read this when a worker starts."""
+    added = {name: value for name, value in _FOR_WORKERS.items() if name not in os.environ}
+    os.environ.update(added)
     try:
         yield
     finally:

@@ -46,7 +46,7 @@ class DeclaredCharts:
 
 
 def declared_charts(program: Program) -> DeclaredCharts:
-    sources = [each.span.source.name for each in program.definitions.values()]
+    sources = dict.fromkeys(each.span.source.name for each in program.definitions.values())
     folders = {_folder(name): name for name in [*sources, *sorted(program.requested)]}
     declared = DeclaredCharts()
     for folder, rules in folders.items():

@@ -33,7 +33,9 @@ def mark_sentinels(
     values = column.values
     if column.labels is not None or not len(values):
         return column, 0
-    low, high = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
+    low, high = float(values.min()), float(values.max())
+    if np.isnan(low):  # Passing over empty cells is several times slower.
+        low, high = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
     marks: list[tuple[Mask, SensorState]] = []
     restored = 0
     if np.isinf(low) or np.isinf(high):
