@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial, reduce
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from diag.compiler import summaries
 from diag.compiler.grain import CONSTANT, DAY, LOG, REPORT, SAMPLE, Grain
@@ -48,8 +48,7 @@ class Facts:
         return signal is None or (signal in self.signals and signal not in self.second_names)
 
 
-@dataclass(frozen=True)
-class Bound:
+class Bound(NamedTuple):
     """A value for one plant. Without a node it cannot be had, for want of what is `missing`."""
 
     node: Node | None
@@ -68,13 +67,13 @@ class Bound:
         return reduce(lambda a, b: make("and", a, b, grain=SAMPLE, truth=True), ordered, TRUE)
 
 
-def _from(made: Node | None, parts: Sequence[Bound]) -> Bound:
-    return Bound(
-        made,
-        _NONE.union(*[part.missing for part in parts]),
-        _NONE.union(*[part.assumed for part in parts]),
-        _NONE.union(*[part.needs for part in parts]),
-    )
+def _from(made: Node | None, parts: Sequence[Bound], judged: Node | None = None) -> Bound:
+    missing = assumed = needs = _NONE
+    for part in parts:
+        missing |= part.missing
+        assumed |= part.assumed
+        needs |= part.needs
+    return Bound(made, missing, assumed, needs, judged)
 
 
 class Binder:
@@ -90,11 +89,11 @@ class Binder:
         """`within` is the grain that an adapting value or a metric takes on."""
         floats = target.grain.adapts or target.grain == REPORT
         key = (target, within if floats else None)
-        if key not in self._bound:
-            grain = within if floats else target.grain
+        bound = self._bound.get(key)
+        if bound is None:
             rule = getattr(self, f"_bind_{target.op}", self._bind_operation)
-            self._bound[key] = rule(target, grain)
-        return self._bound[key]
+            bound = self._bound[key] = rule(target, within if floats else target.grain)
+        return bound
 
     def grain(self, grain: Grain) -> Grain:
         if grain.run_of is None:
@@ -105,7 +104,7 @@ class Binder:
         """As `bind`, but even a constant gets a value at each time."""
         bound = self.bind(target)
         grain = SAMPLE if target.grain == CONSTANT else self.grain(target.grain)
-        return replace(bound, node=bound.node and as_series(bound.node, grain))
+        return bound._replace(node=bound.node and as_series(bound.node, grain))
 
     def applies(self, verdict: Verdict) -> Bound | None:
         """Why a fault or check is left out, if it is."""
@@ -126,12 +125,12 @@ class Binder:
         if bound.node is None and not left_out and fault.node.op == "either":
             # Any one `when` line would do, so only the nearest is worth asking for.
             lacking = filter(None, (self.bind(line).missing for line in fault.node.args))
-            bound = replace(bound, missing=min(lacking, key=len, default=bound.missing))
+            bound = bound._replace(missing=min(lacking, key=len, default=bound.missing))
         only_if = self.bind(fault.only_if).node
         if bound.node is None or only_if is None or only_if.op != "dated":
             return bound
         gated = make("if", only_if, bound.node, UNKNOWN_TRUTH, grain=bound.node.grain, truth=True)
-        return replace(bound, node=gated)
+        return bound._replace(node=gated)
 
     def fault(self, fault: Verdict) -> tuple[Bound, dict[str, Node]]:
         """A fault after `unless`, and for each rival where it took the fault's place."""
@@ -142,8 +141,8 @@ class Binder:
                     overlap = make("overlap", *rival, grain=when.grain, truth=True)
                     explained[name] = make("and", when, overlap, grain=when.grain, truth=True)
                 each = [part for rival in rivals.values() for part in rival]
-                bound = replace(
-                    bound, node=make("unless", when, *each, grain=when.grain, truth=True)
+                bound = bound._replace(
+                    node=make("unless", when, *each, grain=when.grain, truth=True)
                 )
             self._faults[fault.name] = bound, explained
         return self._faults[fault.name]
@@ -237,7 +236,7 @@ class Binder:
         if plausible is not None:
             value = make("plausible", value, *map(constant, plausible), grain=SAMPLE)
         known = make("known", value, grain=SAMPLE, truth=True)
-        return replace(bound, node=value, needs=frozenset([known]), judged=None)
+        return bound._replace(node=value, needs=frozenset([known]), judged=None)
 
     def _bind_sensor(self, target: Node, grain: Grain) -> Bound:
         signal = target.args[0]
@@ -246,7 +245,7 @@ class Binder:
             return reading
         has_reading = make("known", reading.node, grain=SAMPLE, truth=True)
         if target.value == "reading":
-            return replace(reading, needs=frozenset([has_reading]))
+            return reading._replace(needs=frozenset([has_reading]))
         if target.value == "implausible":
             refused = make("not", value.present, grain=SAMPLE, truth=True)
             return Bound(make("if", has_reading, refused, UNKNOWN_TRUTH, grain=SAMPLE, truth=True))
@@ -287,7 +286,7 @@ class Binder:
         return bound
 
     def _bind_known(self, target: Node, grain: Grain) -> Bound:
-        return replace(self._bind_operation(target, grain), needs=_NONE)
+        return self._bind_operation(target, grain)._replace(needs=_NONE)
 
     def _bind_spread(self, target: Node, grain: Grain) -> Bound:
         period = self.series(target.args[0])
@@ -302,7 +301,7 @@ class Binder:
             if holds is None:
                 return _from(constant(None, target.truth), [condition])
             branch = self.bind(target.args[1 if holds > 0 else 2], grain)
-            return replace(branch, assumed=branch.assumed | condition.assumed)
+            return branch._replace(assumed=branch.assumed | condition.assumed)
         return self._bind_operation(target, grain)
 
     def _bind_otherwise(self, target: Node, grain: Grain) -> Bound:
@@ -322,7 +321,7 @@ class Binder:
         def join(a: Bound, b: Bound) -> Bound:
             either = make("or", a.present, b.present, grain=SAMPLE, truth=True)
             joined = self._apply(op, [a, b], grain, target.truth, None)
-            return replace(joined, needs=frozenset([either]) - {TRUE})
+            return joined._replace(needs=frozenset([either]) - {TRUE})
 
         return reduce(join, usable)
 
@@ -331,7 +330,7 @@ class Binder:
         for index, part in enumerate(parts):
             if part.node is (TRUE if target.op == "or" else FALSE):
                 outside = target.op == "while" and index == 1
-                return replace(part, judged=UNKNOWN_TRUTH) if outside else part
+                return part._replace(judged=UNKNOWN_TRUTH) if outside else part
         if target.op == "or" and any(part.node is not None for part in parts):
             # One side can still prove it true, but never false.
             parts = [Bound(UNKNOWN_TRUTH, p.missing) if p.node is None else p for p in parts]
@@ -355,9 +354,9 @@ class Binder:
             if metric or (kind in ("coverage", "downtime") and grain.run_of is None):
                 return bound
             if kind in ("coverage", "downtime"):
-                return replace(bound, node=summaries.if_complete(made, TRUE, constant(0.0), grain))
+                return bound._replace(node=summaries.if_complete(made, TRUE, constant(0.0), grain))
             allowed = constant(self._facts.max_missing)
-        return replace(bound, node=summaries.if_complete(made, bound.present, allowed, grain))
+        return bound._replace(node=summaries.if_complete(made, bound.present, allowed, grain))
 
     def _bind_operation(self, target: Node, grain: Grain) -> Bound:
         parts = [self.bind(arg, grain) for arg in target.args]
@@ -372,13 +371,13 @@ class Binder:
         args = [part.node for part in parts if part.node is not None]
         if len(args) < len(parts):
             reasons = [part.reason for part in parts if part.reason]
-            return replace(_from(None, parts), reason=reasons[0] if reasons else None)
+            return _from(None, parts)._replace(reason=reasons[0] if reasons else None)
         grain = self.grain(grain)
         made = make("and" if op == "while" else op, *args, grain=grain, truth=truth, value=value)
         judged = None
         if truth and (op == "while" or any(part.judged for part in parts)):
             judged = _judged(op, [p.judged or a for p, a in zip(parts, args, strict=True)], grain)
-        return replace(_from(made, parts), judged=judged)
+        return _from(made, parts, judged)
 
 
 def _judged(op: str, args: list[Node], grain: Grain) -> Node | None:

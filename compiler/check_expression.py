@@ -101,7 +101,7 @@ class Scope:
             case e.Text(text):
                 return Typed(constant(text), TEXT, span)
             case e.Bracket(inner):
-                return replace(self.check(inner), span=span)
+                return self.check(inner)._replace(span=span)
             case e.Name():
                 return self._name(expression)
             case e.Table():
@@ -113,7 +113,7 @@ class Scope:
 
     def _name(self, name: e.Name) -> Typed:
         if name.text in self.arguments:
-            return replace(self.arguments[name.text], span=name.span)
+            return self.arguments[name.text]._replace(span=name.span)
         symbols = self.context.symbols
         symbol = symbols.find(name, self.ruleset, symbols.values)
         if symbol is None:
@@ -231,7 +231,7 @@ class Scope:
         callers = (*self.callers, symbol.name)
         inside = replace(self, ruleset=symbol.ruleset, arguments=arguments, callers=callers)
         try:
-            return replace(inside.check(function.body), span=call.span)
+            return inside.check(function.body)._replace(span=call.span)
         except InputError as error:
             if self.callers or isinstance(error, TooLarge):
                 raise

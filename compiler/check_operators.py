@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial, reduce
 
 from diag.compiler import require
@@ -169,7 +168,7 @@ def _misplaced(example: str, operands: list[Typed], span: Span) -> Typed:
 
 
 def literal(value: float, unit: Unit, like: Typed) -> Typed:
-    return replace(like, node=constant(value), type=number(unit))
+    return like._replace(node=constant(value), type=number(unit))
 
 
 OPERATORS: dict[str, Operator] = {

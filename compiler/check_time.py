@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from diag.compiler import require
@@ -61,7 +61,7 @@ def scan(op: str, operands: list[Typed], result: Type, span: Span) -> Typed:
     joined = combine(op, operands, result, span)
     grain = on_an_axis(joined).grain
     made = node(op, *joined.node.args, grain=grain, truth=joined.node.truth)
-    return replace(joined, node=made)
+    return joined._replace(node=made)
 
 
 def since(operands: list[Typed], span: Span) -> Typed:
@@ -94,7 +94,7 @@ def summarise(summary: Summary) -> Typed:
     value, result = _summed_value(summary)
     if name == "starts":
         value, name = scan("started", [value], TRUTH, span), "count"
-    gate = require.truth(summary.gate) if summary.gate else replace(value, node=TRUE, type=TRUTH)
+    gate = require.truth(summary.gate) if summary.gate else value._replace(node=TRUE, type=TRUTH)
     pair = combine("pair", [value, gate], value.type, value.span)
     source = on_an_axis(pair).grain
     _check_source(summary, source)

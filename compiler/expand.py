@@ -78,10 +78,10 @@ def named_for_each_signal(files: list[LoadedFile]) -> set[str]:
 def _names_in(tree: Any) -> Iterator[str]:
     if isinstance(tree, Name):
         yield tree.text
-    elif isinstance(tree, tuple):
+    elif type(tree) is tuple:
         for part in tree:
             yield from _names_in(part)
-    elif is_dataclass(tree) and not isinstance(tree, Span):
+    elif is_dataclass(tree):
         yield from _names_in(tuple(getattr(tree, field.name) for field in fields(tree)))
 
 
@@ -163,10 +163,10 @@ def _substitute(tree: Any, items: Mapping[str, _Item]) -> Any:
             return Text(fill(text, "en"), span)
         case Words(en, de):
             return Words(fill(en, "en"), fill(de, "de"))
-        case tuple():
-            return tuple([_substitute(part, items) for part in tree])
         case Span() | str() | float() | None:
             return tree
+        case tuple():
+            return tuple([_substitute(part, items) for part in tree])
     if not is_dataclass(tree) or isinstance(tree, type):
         return tree
     parts = {name: _substitute(getattr(tree, name), items) for name in _field_names(type(tree))}

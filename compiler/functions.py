@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial, reduce
 
 from diag.compiler import check_runs, require
@@ -120,7 +120,7 @@ def _sensor(op: str, args: list[Typed], span: Span) -> Typed:
 def _throughout(args: list[Typed], span: Span) -> Typed:
     if not require.on_an_axis(args[0]).grain.is_period:
         raise error_at(span, f"{args[0].quoted} needs no `throughout`: it has no period.")
-    return replace(require.throughout(args[0]), span=span)
+    return require.throughout(args[0])._replace(span=span)
 
 
 def _rate(args: list[Typed], span: Span) -> Typed:
@@ -155,7 +155,7 @@ def _on_samples(
     if require.on_an_axis(called).grain != SAMPLE:
         raise error_at(args[0].span, f"{args[0].quoted} must have one value per sample.")
     made = node(op, *called.node.args, grain=SAMPLE, truth=called.node.truth)
-    return replace(called, node=made)
+    return called._replace(node=made)
 
 
 def _schedule(op: str, wanted: tuple[Type, ...], args: list[Typed], span: Span) -> Typed:

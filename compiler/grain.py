@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from diag.compiler.graph import Node
@@ -11,8 +10,7 @@ if TYPE_CHECKING:
 _FINE_TO_COARSE = ("sample", "run", "hour", "day", "month", "year", "log", "report", "constant")
 
 
-@dataclass(frozen=True, slots=True)
-class Grain:
+class Grain(NamedTuple):
     name: str
     run_of: Node | None = None
     adapts: bool = False

@@ -10,6 +10,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
+from operator import attrgetter
 from weakref import WeakValueDictionary
 
 from diag.compiler.grain import CONSTANT, Grain
@@ -31,8 +32,10 @@ SUN_OPERATIONS = (
 """They need the log's time zone."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True, weakref_slot=True)
 class Node:
+    """Never changed once made. It is not frozen, since that triples the cost of making one."""
+
     op: str
     args: tuple[Node, ...]
     grain: Grain
@@ -41,37 +44,37 @@ class Node:
     """A constant's value (None is unknown), a name, or an option of the operation."""
     depth: int
     serial: int
-
-    @property
-    def inputs(self) -> tuple[Node, ...]:
-        """What must be computed first: the arguments, and the condition that marks out runs."""
-        return self.args if self.grain.run_of is None else (*self.args, self.grain.run_of)
+    inputs: tuple[Node, ...]
+    """What must be computed first: the arguments, and the condition that marks out runs."""
 
     def __repr__(self) -> str:
         return f"<{self.op} {self.value!r}>"
 
     def __reduce__(self) -> tuple[Callable[..., Node], tuple[object, ...]]:
-        return _restored, (self.op, self.args, self.grain, self.truth, self.value)
+        return _interned_node, (self.op, self.args, self.grain, self.truth, self.value)
 
 
 _interned: WeakValueDictionary[Hashable, Node] = WeakValueDictionary()
 _serials = count()
+_depth_of = attrgetter("depth")
 
 
 def node(
     op: str, *args: Node, grain: Grain = CONSTANT, truth: bool = False, value: Hashable = None
 ) -> Node:
+    return _interned_node(op, args, grain, truth, value)
+
+
+def _interned_node(
+    op: str, args: tuple[Node, ...], grain: Grain, truth: bool, value: Hashable
+) -> Node:
     key = (op, args, grain, truth, value, type(value))  # The empty schedule 0 is not 0.0.
     found = _interned.get(key)
     if found is None:
-        below = [arg.depth for arg in args] + ([grain.run_of.depth] if grain.run_of else [])
-        found = Node(op, args, grain, truth, value, 1 + max(below, default=0), next(_serials))
-        _interned[key] = found
+        inputs = args if grain.run_of is None else (*args, grain.run_of)
+        depth = 1 + max(map(_depth_of, inputs)) if inputs else 1
+        found = _interned[key] = Node(op, args, grain, truth, value, depth, next(_serials), inputs)
     return found
-
-
-def _restored(op: str, args: tuple[Node, ...], grain: Grain, truth: bool, value: Hashable) -> Node:
-    return node(op, *args, grain=grain, truth=truth, value=value)
 
 
 def constant(value: Hashable, truth: bool = False) -> Node:

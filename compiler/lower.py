@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Container, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from diag.compiler.grain import DAY, SAMPLE, Grain
 from diag.compiler.graph import Node, inputs_first
@@ -21,8 +21,7 @@ _COST_OF_STORING = 8
 _DAYS = Periods(DAY, by_start=False)
 
 
-@dataclass(frozen=True, slots=True)
-class _Loop:
+class _Loop(NamedTuple):
     """Without `periods` it is the stage's main loop, which runs first and alone stores series."""
 
     stage: int

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from diag.compiler.grain import Grain
 from diag.compiler.graph import Node
@@ -12,16 +12,14 @@ if TYPE_CHECKING:
     import polars as pl
 
 
-@dataclass(frozen=True)
-class Periods:
+class Periods(NamedTuple):
     """What a fused loop sums up over. `by_start` gives each element whole to one period."""
 
     grain: Grain
     by_start: bool
 
 
-@dataclass(frozen=True)
-class Slot:
+class Slot(NamedTuple):
     """Where an instruction reads or writes.
 
     A `register` holds one block, and a `state` a sum under way; both are numbered. A `series` is

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 
 from diag.compiler import grain as grains
 from diag.compiler.grain import CONSTANT, LOG, REPORT, SAMPLE, Grain
@@ -53,7 +52,7 @@ def convert(value: Typed, wanted: Type, other: str | None = None) -> Typed:
     if value.type.kind == "text" and wanted.kind == "choice":
         return Typed(_choose(value.node, wanted, value.span), wanted, value.span)
     if value.type.kind == wanted.kind == "list" and value.node.value == ():
-        return replace(value, type=wanted)
+        return value._replace(type=wanted)
     if value.type.fits(wanted):
         return value
     expected = f"{other} is {wanted.describe()}" if other else f"it must be {wanted.describe()}"
@@ -122,7 +121,7 @@ def combine(
 def throughout(value: Typed) -> Typed:
     # Runs have no fixed length, so nothing coarser than a sample is sure to lie within one.
     grain = SAMPLE if value.grain.name == "run" else Grain(value.grain.name, adapts=True)
-    return replace(value, node=node("spread", value.node, grain=grain, truth=value.node.truth))
+    return value._replace(node=node("spread", value.node, grain=grain, truth=value.node.truth))
 
 
 def on_an_axis(value: Typed) -> Typed:
@@ -130,7 +129,7 @@ def on_an_axis(value: Typed) -> Typed:
     if value.grain == REPORT:
         raise needs_a_period(value)
     if value.grain == CONSTANT or value.grain.adapts:
-        return replace(value, node=node("same", value.node, grain=SAMPLE, truth=value.node.truth))
+        return value._replace(node=node("same", value.node, grain=SAMPLE, truth=value.node.truth))
     return value
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import cast
 
 from diag.compiler.bind import Bound
@@ -62,7 +61,7 @@ class _Printer:
         for name, fault in self._bound.faults.items():
             yield f"  fault {name}: {self._outcome(fault.bound)}"
         for name, metric in self._bound.metrics.items():
-            yield f"  metric {name}: {self._outcome(replace(metric.bound, node=metric.value))}"
+            yield f"  metric {name}: {self._outcome(metric.bound._replace(node=metric.value))}"
 
     def _describe(self, step: Step) -> tuple[str, list[Node]]:
         if isinstance(step, Select):

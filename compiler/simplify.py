@@ -37,10 +37,11 @@ def as_series(value: Node, grain: Grain) -> Node:
 
 
 def make(op: str, *args: Node, grain: Grain, truth: bool = False, value: Hashable = None) -> Node:
-    series = SERIES_ARGUMENTS.get(op, 0)
-    args = (*[as_series(arg, grain) for arg in args[:series]], *args[series:])
-    stretches = max((len(arg.args) for arg in args if arg.op == "dated"), default=0)
-    if stretches:
+    if series := SERIES_ARGUMENTS.get(op):
+        args = (*[as_series(arg, grain) for arg in args[:series]], *args[series:])
+    kinds = {arg.op for arg in args}
+    if "dated" in kinds:
+        stretches = max(len(arg.args) for arg in args if arg.op == "dated")
         variants = [
             make(op, *[on_date(arg, n) for arg in args], grain=grain, truth=truth, value=value)
             for n in range(stretches)
@@ -54,13 +55,13 @@ def make(op: str, *args: Node, grain: Grain, truth: bool = False, value: Hashabl
             equal = make("eq", args[0], constant(member), grain=grain, truth=True)
             found = make("or", found, equal, grain=grain, truth=True)
         return found
-    if can_fold(op) and all(arg.op == "const" for arg in args):
+    if kinds <= {"const"} and can_fold(op):
         return constant(fold(op, [arg.value for arg in args], value), truth)
     if op in ("rises", "falls"):
         if isinstance(args[1].value, float) and isinstance(args[2].value, float):
             check_soft_limits(cast(Any, value), args[1].value, args[2].value)
         value = None
-    if _lacks_a_setting(op, args):
+    if "const" in kinds and _lacks_a_setting(op, args):
         return as_series(constant(None, truth), grain)
     if op in _LOOK_UPS:
         return _look_up(op, args, grain, truth)

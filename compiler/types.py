@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from diag.compiler.grain import Grain
 from diag.compiler.graph import Node
@@ -17,8 +16,7 @@ if TYPE_CHECKING:
     from diag.dsl.expressions import UnitText
 
 
-@dataclass(frozen=True, slots=True)
-class Type:
+class Type(NamedTuple):
     kind: Literal[
         "truth", "number", "choice", "text", "table", "list", "schedule", "spectrum", "unknown"
     ]
@@ -55,8 +53,7 @@ class Type:
         return _symbol(self.unit) if self.kind == "number" else self.describe()
 
 
-@dataclass(frozen=True, slots=True)
-class Typed:
+class Typed(NamedTuple):
     """A checked expression."""
 
     node: Node

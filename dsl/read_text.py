@@ -70,7 +70,7 @@ def _encoding_of(content: bytes) -> str:
         return "utf-16-le" if content[0] else "utf-16-be"
     readable = content.decode("utf-8", "ignore")
     stray_bytes = len(content) - len(readable.encode())
-    special = sum(not each.isascii() for each in readable)
+    special = len(readable) - len(readable.encode("ascii", "ignore"))
     # Windows-1252 can be valid UTF-8 here and there by chance, as in „heiß“.
     evident = not stray_bytes or special > stray_bytes or _ONLY_IN_UTF8.search(content)
     return "utf-8" if evident else "cp1252"

@@ -9,8 +9,8 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from diag.dsl.errors import nearest
 
@@ -40,8 +40,7 @@ _PRESSURE = dimension(mass=1, length=-1, time=-2)
 _VOLUME = dimension(length=3)
 
 
-@dataclass(frozen=True, slots=True)
-class Unit:
+class Unit(NamedTuple):
     """`point` tells a place on a scale (°C, a time of day) from a difference (K, h)."""
 
     symbol: str

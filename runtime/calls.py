@@ -55,21 +55,23 @@ def _logged_length(run: Evaluation, target: Node) -> Series:
 def _calendar(run: Evaluation, target: Node) -> Series:
     if target.value == "log_step":
         return run.axis(SAMPLE).step / SECOND
-    local = run.inputs.clock.to_local(run.axis(target.grain).start)
-    if target.value == "time_of_day" or not len(local):
-        midnights = local // DAY  # Thrice as quick as `%`.
-        midnights *= DAY
-        local -= midnights
-        return np.divide(local, SECOND, out=midnights.view(np.float64))
-    day = local // DAY
-    days = np.arange(day.min(), day.max() + 1)
+    start = run.axis(target.grain).start
+    if not len(start):
+        return np.empty(0)
+    edges = run.inputs.clock.even_stretches(int(start[0]), int(start[-1]))
+    counts = np.diff(np.searchsorted(start, edges), append=len(start))
+    days, since_midnight = np.divmod(run.inputs.clock.to_local(edges), DAY)
+    if target.value == "time_of_day":
+        elapsed = np.repeat(edges - since_midnight, counts)
+        np.subtract(start, elapsed, out=elapsed)
+        return np.divide(elapsed, SECOND, out=elapsed.view(np.float64))
     dates = days.astype("datetime64[D]")
     field = {
         "weekday": (days + _THURSDAY) % 7,
         "month": dates.astype("datetime64[M]").astype(np.int64) % 12,
         "day_of_year": (dates - dates.astype("datetime64[Y]")).astype(np.int64),
     }[str(target.value)]
-    return cast(Numbers, (field + 1.0)[day - days[0]])
+    return np.repeat(field + 1.0, counts)
 
 
 def _active(run: Evaluation, target: Node, schedule: int) -> Series:

@@ -81,6 +81,12 @@ class Clock:
             return instants + int(self.offsets[0])
         return instants + self.offsets[np.searchsorted(self.changes, instants, side="right")]
 
+    def even_stretches(self, first: int, last: int) -> Times:
+        """Instants from `first` on, between which the clock neither jumps nor passes midnight."""
+        midnights = np.arange(first // DAY - 1, last // DAY + 3) * DAY
+        cuts = np.concatenate([self.changes, *(midnights - o for o in set(self.offsets.tolist()))])
+        return np.append(first, np.sort(cuts[(cuts > first) & (cuts <= last)]))
+
     def to_instants(self, local: Times) -> Times:
         """The first instant at which the clock shows each time, or jumps past it."""
         period = np.searchsorted(self.changes + self.offsets[:-1], local, side="right")

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cached_property
 from typing import cast
 
 import numpy as np
@@ -47,25 +45,21 @@ def _as_judged(made: Node, when: Node) -> Node:
 class Witness:
     """Works only when asked, since a fleet's tables need none of it."""
 
-    def __init__(self, found: Sequence[Verdict], plant: BoundProgram, run: Evaluation) -> None:
-        self._found, self._plant, self._run = found, plant, run
+    def __init__(self, plant: BoundProgram, run: Evaluation) -> None:
+        self._plant, self._run = plant, run
 
-    @cached_property
-    def _behind(self) -> dict[str, list[tuple[Definition, Node]]]:
-        behind = {}
+    def _behind(self, rule: Verdict) -> list[tuple[Definition, Node]]:
         with room_to_recurse():
-            for rule in self._found:
-                when = self._plant.binder.when(rule).node
-                assert when is not None
-                behind[rule.name] = [
-                    (each, _as_judged(made, when))
-                    for each, made in series_behind(
-                        rule, when, self._plant, "feature", "method", "signal"
-                    )
-                    # A feature with methods has no formula, and its methods say more than it does.
-                    if (each.type.kind == "number" if each.stage == "signal" else each.formula)
-                ]
-        self._run.compute(made for parts in behind.values() for _, made in parts if made.truth)
+            when = self._plant.binder.when(rule).node
+            assert when is not None
+            parts = series_behind(rule, when, self._plant, "feature", "method", "signal")
+        behind = [
+            (each, _as_judged(made, when))
+            for each, made in parts
+            # A feature with methods has no formula, and its methods say more than it does.
+            if (each.type.kind == "number" if each.stage == "signal" else each.formula)
+        ]
+        self._run.compute(made for _, made in behind if made.truth)
         return behind
 
     def evidence(self, rule: Verdict, episodes: Episodes) -> Evidence:
@@ -73,7 +67,7 @@ class Witness:
         edges = [episodes.start[strongest], episodes.end[strongest]]
         rows = slice(*np.searchsorted(run.axis(SAMPLE).start, edges))
         seen, measured = {}, {}
-        for each, made in self._behind[rule.name]:
+        for each, made in self._behind(rule):
             if made.truth:
                 if time := _time_within(run.axis(made.grain), run[made], episodes):
                     seen[each.name] = float(time / (episodes.end - episodes.start).sum())

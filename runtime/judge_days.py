@@ -32,15 +32,17 @@ class _Shares:
     entries: Numbers
     """A reading or a sensor error."""
 
-    def quality(self, day: int, max_missing: float) -> DayClass:
+    def qualities(self, max_missing: float) -> list[DayClass]:
         needed = 1 - max_missing - _ROUNDING
-        if not self.entries[:, day].any():
-            return "no_data"
-        if self.entries[:, day].min() < needed:
-            return "incomplete"
         # A moment's sensor error is a missing value; an impossible one casts doubt on the rest.
-        impossible = (self.valid[:, day] < self.readings[:, day] - _ROUNDING).any()
-        return "implausible" if impossible or self.valid[:, day].min() < needed else "correct"
+        impossible = (self.valid < self.readings - _ROUNDING).any(axis=0)
+        doubts = {
+            "no_data": ~self.entries.any(axis=0),
+            "incomplete": self.entries.min(axis=0) < needed,
+            "implausible": impossible | (self.valid.min(axis=0) < needed),
+        }
+        classes: list[DayClass] = np.select([*doubts.values()], [*doubts], "correct").tolist()
+        return classes
 
 
 def classify_days(faults: Iterable[FaultResult], plant: BoundProgram, run: Evaluation) -> list[Day]:
@@ -50,11 +52,15 @@ def classify_days(faults: Iterable[FaultResult], plant: BoundProgram, run: Evalu
     for fault in sorted(faults, key=lambda fault: SEVERITIES.index(fault.severity)):
         worst |= dict.fromkeys(fault.episodes.days, fault.severity)
     days = []
-    for n, day in enumerate(local_dates(run, run.axis(DAY).start)):
-        quality = shares.quality(n, plant.facts.max_missing)
+    for day, quality, coverage_of_day in zip(
+        local_dates(run, run.axis(DAY).start),
+        shares.qualities(plant.facts.max_missing),
+        shares.valid.min(axis=0).tolist(),
+        strict=True,
+    ):
         if quality == "correct" and worst.get(day, "info") != "info":
             quality = "fault"
-        days.append(Day(day, quality, float(shares.valid[:, n].min()), worst.get(day)))
+        days.append(Day(day, quality, coverage_of_day, worst.get(day)))
     return days
 
 

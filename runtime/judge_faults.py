@@ -37,7 +37,8 @@ def _episodes(run: Evaluation, grain: Grain, degrees: Series) -> Episodes:
         return Episodes()
     start, end = axis.start[first], axis.end[last]
     # Between episodes nothing holds, so the maximum up to the next one is the episode's own.
-    strength = 0.5 + (np.maximum.reduceat(degrees, first) - 1) / STEPS_PER_DEGREE
+    peaks = np.maximum.reduceat(degrees[: last[-1] + 1], first)
+    strength = 0.5 + (peaks - 1) / STEPS_PER_DEGREE
     touched = days.start[covering(days.start, days.end, start, end) >= 0]
     return Episodes(start, end, strength, tuple(local_dates(run, touched)))
 
@@ -54,7 +55,7 @@ def judge_faults(plant: BoundProgram, run: Evaluation) -> dict[str, FaultResult]
     held = [fault for fault in plant.faults.values() if _ever_holds(fault.bound.node, run)]
     run.compute(each for fault in held for each in (fault.loss, fault.without_assumptions) if each)
     results = {n: _judge(rules[n], fault, plant, run) for n, fault in plant.faults.items()}
-    witness = Witness([each.rule for each in results.values() if each.episodes], plant, run)
+    witness = Witness(plant, run)
     return {
         name: replace(each, gather_evidence=partial(witness.evidence, each.rule, each.episodes))
         if each.episodes

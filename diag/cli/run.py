@@ -67,9 +67,11 @@ def command(
     from diag.cli.progress import progress_on_terminal
     from diag.report.targets import check_targets, write_report
     from diag.runtime.diagnose import diagnose
+    from diag.runtime.memory import keep_freed_memory
     from diag.runtime.plant import load_plant
     from diag.runtime.set_params import with_params
 
+    keep_freed_memory()
     described = with_params(load_plant(plant), set_params)
     weather = described.weather.logs if described.weather else ()
     check_targets(reports or [], [*logs, *weather, *filter(None, [plant])], with_logs)

@@ -18,18 +18,13 @@ from diag.dsl.errors import error_in
 from diag.fleet.discover import Member
 from diag.fleet.work import Order, Outcome, work_on
 from diag.runtime.kernels.library import load as load_kernels
+from diag.runtime.memory import keep_freed_memory
 
 Outcomes = Generator[tuple[Member, Outcome], None, None]
 
 _QUEUED_ON_A_CLUSTER = 2000
 _SECONDS_TO_CONNECT = 10
-_FOR_WORKERS = {
-    "POLARS_MAX_THREADS": "1",
-    "OPENBLAS_NUM_THREADS": "1",
-    # glibc would hand memory back after each plant, and fault it in again for the next.
-    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
-    "MALLOC_TRIM_THRESHOLD_": str(512 << 20),
-}
+_FOR_WORKERS = {"POLARS_MAX_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def cores() -> int:
@@ -52,7 +47,7 @@ def _until_one_dies(
     """Returns the plants that were under way when a worker died."""
     running: dict[Future[Outcome], Member] = {}
     with _workers_environment():
-        pool = ProcessPoolExecutor(jobs, get_context("spawn"), _follow_parent)
+        pool = ProcessPoolExecutor(jobs, get_context("spawn"), _start_worker)
         try:
             while waiting or running:
                 while waiting and len(running) <= jobs:
@@ -78,6 +73,11 @@ def _workers_environment() -> Iterator[None]:
     finally:
         for name in added:
             del os.environ[name]
+
+
+def _start_worker() -> None:
+    keep_freed_memory()
+    _follow_parent()
 
 
 def _follow_parent() -> None:

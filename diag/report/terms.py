@@ -68,7 +68,7 @@ def _is_operator(term: Term) -> bool:
 
 def _with_text(term: Term, text: str) -> Term:
     text = " ".join(re.sub(r"#.*", "", text).split())
-    return replace(term, typed=replace(term.typed, span=Span(Source("", text), 0, len(text))))
+    return replace(term, typed=term.typed._replace(span=Span(Source("", text), 0, len(text))))
 
 
 def walk(

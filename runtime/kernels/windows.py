@@ -13,6 +13,7 @@ from diag.runtime.kernels.native import Bytes, Floats, Ints, Longs, entry, inner
 from diag.runtime.kernels.stretches import end_of_run
 
 MEAN, INTEGRAL, EVENTS, MIN, MAX = range(5)
+_STRIDE = 128
 
 
 @inner
@@ -72,12 +73,32 @@ def held(
 def earlier(start: Longs, end: Longs, step: Longs, n: int, span: int, out: Ints) -> int:
     """The index of the element that stood `span` ago, or -1."""
     j = -1
-    for i in range(n):
-        then = _reach(start, end, step, i) - span
-        while j < i and start[j + 1] <= then:
-            j += 1
-        out[i] = j if j >= 0 and then < end[j] else -1
+    for low in range(0, n, _STRIDE):
+        high, lag = min(low + _STRIDE, n), low - 1 - j
+        if j >= 0 and _keeps_lag(start, end, step, low, high, lag, span):
+            for i in range(low, high):
+                out[i] = i - lag
+            j = high - 1 - lag
+            continue
+        for i in range(low, high):
+            then = _reach(start, end, step, i) - span
+            while j < i and start[j + 1] <= then:
+                j += 1
+            out[i] = j if j >= 0 and then < end[j] else -1
     return 0
+
+
+@inner
+def _keeps_lag(
+    start: Longs, end: Longs, step: Longs, low: int, high: int, lag: int, span: int
+) -> bool:
+    """Whether it is surely `lag` elements back for all. Shifts bracket `_reach`, in vectors."""
+    slack = 0
+    for i in range(low, high):
+        then = start[i] - span
+        least, most = min(step[i] >> 4, end[i] - 1 - start[i]), step[i] >> 3
+        slack |= (then + least - start[i - lag]) | (end[i - lag] - 1 - then - most)
+    return slack >= 0
 
 
 @inner

@@ -1,0 +1,51 @@
+"""The short cuts that only a long log takes, against the plain definitions."""
+
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pytest
+
+from diag.compiler.grain import SAMPLE
+from diag.compiler.graph import node
+from diag.runtime import scans
+from diag.runtime.arrays import SECOND
+from diag.runtime.axes import Axis
+from diag.runtime.clock import Clock
+from diag.runtime.execute import Evaluation
+from diag.runtime.inputs import Inputs
+
+
+@pytest.mark.parametrize("jitter", [0, 1, 3, 5, 8, 25])
+@pytest.mark.parametrize("lost", [0, 0.001, 0.05])
+@pytest.mark.parametrize("span", [0, 1, 53, 60, 604, 607, 630, 3600, 86_400])
+def test_looking_back_finds_the_sample_that_stood_then(jitter, lost, span):
+    random = np.random.default_rng(jitter)
+    time = (np.arange(5000) * 60 + random.integers(0, jitter + 1, 5000)) * SECOND
+    time[3000:] += 3600 * SECOND
+    axis = Axis.of_samples(time[random.random(5000) >= lost])
+    then = np.minimum(axis.start + axis.step // 10, axis.end - 1) - span * SECOND
+    stood = np.searchsorted(axis.start, then, side="right") - 1
+    expected = np.where((stood >= 0) & (then < axis.end[stood]), stood, -1)
+    assert scans.earlier(axis, span * SECOND).tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize(
+    "zone", ["Europe/Berlin", "America/St_Johns", "America/Sao_Paulo", "Pacific/Apia", "UTC"]
+)
+def test_the_calendar_follows_the_local_clock(zone):
+    first = datetime(2010, 1, 1, 0, 7, tzinfo=UTC)
+    moments = [
+        (first + timedelta(minutes=41 * n)).astimezone(ZoneInfo(zone)) for n in range(26_000)
+    ]
+    time = np.array([int(each.timestamp()) * SECOND for each in moments])
+    clock = Clock.of_zone(ZoneInfo(zone), int(time[0]), int(time[-1]))
+    run = Evaluation(Inputs(Axis.of_samples(time), clock, {}))
+    for field, expected in {
+        "time_of_day": lambda moment: 3600 * moment.hour + 60 * moment.minute,
+        "weekday": datetime.isoweekday,
+        "month": lambda moment: moment.month,
+        "day_of_year": lambda moment: moment.timetuple().tm_yday,
+    }.items():
+        found = run[node("calendar", grain=SAMPLE, value=field)]
+        assert found.tolist() == [expected(each) for each in moments], field
