@@ -52,6 +52,11 @@ NOTES = {
     "Skipped NUL bytes, as a power cut leaves them.": (
         "NUL-Bytes übersprungen, wie sie ein Stromausfall hinterlässt."
     ),
+    "Lines have more commas than the header, and all numbers are whole: `15,6` may have been "
+    'split into two cells. If not, set `decimal = "."` under `[log]`.': (
+        "Die Zeilen haben mehr Kommas als die Kopfzeile, und alle Zahlen sind ganz: `15,6` kann "
+        'auf zwei Zellen verteilt sein. Wenn nicht, `decimal = "."` unter `[log]` setzen.'
+    ),
     "Skipped {} list{s} without readings.": "Listen ohne Messwerte übersprungen: {}.",
     "Merged {} row{s} that other logs have too.": (
         "Zeilen zusammengeführt, die auch in anderen Logs stehen: {}."

@@ -13,6 +13,8 @@ from diag.runtime.readers.splitting import Lines
 from diag.runtime.readers.tables import Mask, Rows
 
 _COMPARED_ENDINGS = 20
+_FRACTION = re.compile(rb"\x1f *-?\d*[.,]\d+ *[\x1f\n]")
+_SPLIT_NUMBERS = "A spreadsheet may have split numbers such as `15,6` into two cells."
 
 
 def sound_lines(
@@ -47,10 +49,7 @@ def sound_lines(
 def _refuse_misfit(long: Mask, short: Mask, cells: Rows, width: int, origin: Origin) -> None:
     if long.all() or long.sum() > max(1 if len(long) < 9 else 2, len(long) // 10):
         misfits = long
-        hint = (
-            "A spreadsheet may have split numbers such as `15,6` into two cells. "
-            "Use the file as the controller wrote it."
-        )
+        hint = f"{_SPLIT_NUMBERS} Use the file as the controller wrote it."
     elif short.sum() > max(1, len(short) // 2):
         misfits = short
         hint = (
@@ -64,6 +63,31 @@ def _refuse_misfit(long: Mask, short: Mask, cells: Rows, width: int, origin: Ori
         f"{cells[row]} cells ({misfits.sum():,} of {len(misfits):,} lines do not fit)."
     )
     raise error_in(origin.file, message, hint, origin.line(row))
+
+
+def doubt_surplus_commas(
+    lines: Lines, rows: slice, width: int, origin: Origin, notes: Notes
+) -> None:
+    """Split numbers can push empty cells off the end, which looks like a closing separator."""
+    if lines.separator != "," or not rows.start or lines.cells[rows.start - 1] > width:
+        return
+    cells, filled = lines.cells[rows], lines.filled[rows]
+    surplus = (cells > width) & (filled <= width)
+    if 2 * surplus.sum() <= len(cells):
+        return
+    if _FRACTION.search(lines.text, lines.starts[rows.start], lines.starts[rows.stop]):
+        return
+    line = origin.line(int(surplus.argmax()))
+    # Where a number happened to be whole, the line fits the header.
+    if ((cells == width) & (filled < width)).sum() > max(1, len(cells) // 500):
+        message = "The columns no longer match the header: most lines have more cells, but not all."
+        hint = f'{_SPLIT_NUMBERS} If not, set `decimal = "."` under `[log]`.'
+        raise error_in(origin.file, message, hint, line)
+    doubt = (
+        "Lines have more commas than the header, and all numbers are whole: `15,6` may have been "
+        'split into two cells. If not, set `decimal = "."` under `[log]`.'
+    )
+    notes.add(origin.file, line, doubt)
 
 
 def is_torn_ending(lines: Lines, rows: slice) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from diag.dsl.errors import error_in
 from diag.runtime.readers import limits
-from diag.runtime.readers.damage import is_torn_ending, sound_lines
+from diag.runtime.readers.damage import doubt_surplus_commas, is_torn_ending, sound_lines
 from diag.runtime.readers.dates import read_date
 from diag.runtime.readers.header import Header, find_header
 from diag.runtime.readers.notes import Origin
@@ -115,6 +115,8 @@ class TextTables:
     ) -> None:
         origin = Origin(file, lines.numbers[rows])
         sound = sound_lines(lines, rows, header.width, origin, contents.notes, self._options)
+        if self._options.decimal != ".":
+            doubt_surplus_commas(lines, rows, header.width, origin, contents.notes)
         if unfinished and sound[-1] and is_torn_ending(lines, rows):
             sound[-1] = False
             contents.notes.dropped(origin, np.array([len(sound) - 1]), "the line is cut short")

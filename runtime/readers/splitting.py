@@ -25,6 +25,7 @@ class Lines:
     filled: Rows
     """The number of cells up to the last that is not empty."""
     garbled: Mask
+    separator: str
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -48,4 +49,5 @@ def split_lines(content: bytes, separator: str) -> Lines:
     count = call("split", data, len(data), ord(separator), _BREAK, text, facts)
     starts = facts[: count + 1, 0].copy()
     numbers, cells, filled, garbled = (facts[:count, column].copy() for column in (1, 2, 3, 4))
-    return Lines(text[: starts[-1]].tobytes(), starts, numbers, cells, filled, garbled > 0)
+    body = text[: starts[-1]].tobytes()
+    return Lines(body, starts, numbers, cells, filled, garbled > 0, separator)

@@ -82,6 +82,30 @@ def test_split_decimal_commas_are_refused(file, header):
     assert "`15,6` into two cells" in message
 
 
+def test_split_decimal_commas_before_an_empty_last_cell_are_refused(file):
+    rows = [f"{stamp},15,{n}," if n % 5 else f"{stamp},15," for n, stamp in enumerate(minutes(10))]
+    message = refusal(file("\n".join(["time,a,note", *rows, ""])))
+    assert "log.csv:3: error: The columns no longer match the header" in message
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "options", "doubted"),
+    [
+        ("time,a,b", "15,6,", {}, True),
+        ("time,a,b", "15,6,", {"decimal": "."}, False),
+        ("time,a,b", "15.0,6,", {}, False),
+        ("time,a,b,", "15,6,", {}, False),
+    ],
+)
+def test_a_closing_comma_that_may_be_a_split_number_is_pointed_out(
+    file, header, cells, options, doubted
+):
+    rows = [f"{stamp},{cells}" for stamp in minutes(4)]
+    log = read(file("\n".join([header, *rows, ""])), **options)
+    assert values(log) == {"a": [15] * 4, "b": [6] * 4}
+    assert ["split into two cells" in each.message for each in log.problems] == [True] * doubted
+
+
 def test_lines_without_their_empty_ends_need_the_option(file):
     path = file("time;a;note\n" + table("2024-01-14 23:59;9;x", minutes(4), range(4)))
     assert "short_lines = true" in refusal(path)
