@@ -30,7 +30,7 @@ def command(
 ) -> None:
     """Run the test blocks of rules."""
     from diag.compiler.find_rules import with_test_folders
-    from diag.compiler.pipeline import compile_rules
+    from diag.compiler.under_test import programs_under_test
     from diag.dsl.errors import error_in
     from diag.runtime.junit import write_junit
     from diag.runtime.rule_coverage import Coverage
@@ -39,11 +39,12 @@ def command(
     # `--junit a.rules b.rules` would otherwise write over the first.
     if junit is not None and junit.suffix.lower() != ".xml":
         raise error_in(junit, "The name after `--junit` must end in `.xml`.")
-    program = compile_rules(with_test_folders(rules))
-    covered, cases = Coverage(program), []
-    for outcome in run_tests(program):
-        cases.append(_report_test(outcome))
-        covered.add(outcome)
+    whole, programs = programs_under_test(with_test_folders(rules))
+    covered, cases = Coverage(whole), []
+    for program in programs:
+        for outcome in run_tests(program):
+            cases.append(_report_test(outcome))
+            covered.add(outcome)
     failed = sum(case.failure is not None for case in cases)
     if not cases:
         print("warning: these rules have no `test` blocks.", file=sys.stderr)

@@ -155,3 +155,19 @@ def test_a_day_counted_from_its_end_is_pointed_out(tmp_path, start, hinted):
     ran = diag("test", write(tmp_path / "r.rules", text))
     assert "first holds at 2 d" in ran.out
     assert ("A value per day holds from the start of its period" in ran.out) == hinted
+
+
+def test_a_ruleset_built_on_another_does_not_fail_its_tests(run, tmp_path):
+    mine = 'ruleset mine\nuse "tank.rules"\ndisable tank.too_hot\n'
+    mine += 'test "off" { given every 1 min { tank.temp = 90 °C for 9 min  tank.pump = on }\n'
+    mine += "expect tank.too_hot is skipped }\n"
+    ran = run(RULES + HIT + MISS, write(tmp_path / "mine.rules", mine))
+    assert (ran.status, ran.out.splitlines()[-1]) == (0, "3 passed, 0 failed")
+
+
+def test_tests_may_name_a_ruleset_that_is_only_given_beside_them(run, tmp_path):
+    tests = 'ruleset mine\ntest "hot" {\n'
+    tests += "given every 1 min { tank.temp = 90 °C for 9 min  tank.pump = on }\n"
+    tests += "expect tank.too_hot }\n"
+    ran = run(RULES, write(tmp_path / "mine.rules", tests))
+    assert (ran.status, ran.out.splitlines()[-1]) == (0, "1 passed, 0 failed")
