@@ -118,6 +118,8 @@ def _equal(operands: list[Typed], span: Span) -> Typed:
 
 def _between(operands: list[Typed], span: Span) -> Typed:
     value, low, high = alike(operands)
+    if value.unit == units.CLOCK:
+        value, low, high = (_within_a_day(each) for each in (value, low, high))
     # From 22:00 to 06:00 is eight hours, but from May to June is two months.
     below = _order("lt" if value.unit == units.CLOCK else "le", [value, high], span)
     above = _order("ge", [value, low], span)
@@ -126,6 +128,15 @@ def _between(operands: list[Typed], span: Span) -> Typed:
         return inside
     wraps = _order("gt", [low, high], span)
     return _conditional([wraps, _logic("or", [above, below], span), inside], span)
+
+
+def _within_a_day(time: Typed) -> Typed:
+    """`23:00 + 2 h` is 01:00; 24:00 stays the end of the day."""
+    if time.node.op in ("const", "calendar"):
+        return time
+    day, span = literal(86_400.0, time.unit, time), time.span
+    wrapped = combine("remainder", [time, day], time.type, span)
+    return _conditional([_equal([time, day], span), time, wrapped], span)
 
 
 def _one_of(operands: list[Typed], span: Span) -> Typed:

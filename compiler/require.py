@@ -82,8 +82,8 @@ def _conversion_hint(value: Typed, wanted: Type) -> str | None:
     if wanted.unit == units.CLOCK:
         return "Write a time of day like `06:30`."
     if value.unit.dimension == wanted.unit.dimension == units.TEMPERATURE:
-        if literal:
-            return f"Write `{figure} {'°C' if wanted.unit.point else 'K'}`."
+        if literal and isinstance(base := value.node.value, float):
+            return f"Write `{_temperature_meant(base, value.unit, wanted.unit.point)}`."
         return "Temperatures are in °C; one minus another is a difference, in K."
     if literal and value.unit.symbol == "m" and wanted.unit.dimension == units.TIME:
         return f"`m` is metres: write `{figure} min`."
@@ -92,6 +92,13 @@ def _conversion_hint(value: Typed, wanted: Type) -> str | None:
     if literal:
         return f"Write it in {wanted.unit.symbol}." if wanted.unit.symbol else "Leave the unit out."
     return None
+
+
+def _temperature_meant(base: float, written: units.Unit, as_point: bool) -> str:
+    if as_point:
+        # No plant has a difference of 230 K, nor a temperature below it.
+        return f"{base - 273.15 if base > 230 else base:g} °C"
+    return f"{written.from_base(base) * written.factor:.4g} K"
 
 
 def alike(values: Sequence[Typed]) -> list[Typed]:
