@@ -49,6 +49,8 @@ def history_of(log: Recording, step: int, plant_file: object, with_prices: bool 
         wanted |= {"charge": ("charging", "kW"), "battery": ("battery", "kW")}
     series = {key: log.means(name, whole, unit) for key, (name, unit) in wanted.items()}
     usable = np.isfinite(list(series.values())).all(axis=0)
+    if not usable.any() and log.end - log.start < step:
+        raise error_in(log.origin, "The log is shorter than one step.")
     if not usable.any():
         worst = min(series, key=lambda key: np.isfinite(series[key]).sum())
         what = log.describe(wanted[worst][0])

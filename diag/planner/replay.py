@@ -42,6 +42,9 @@ def replay(logs: Sequence[Path], request: Request, progress: Progress | None = N
     figures = {name: totals(system, given, start, done) for name, done in schedules.items()}
     # The rooms are modelled only for the two controls.
     figures["logged"] |= {"mean_room_temp": None, "discomfort": None}
+    if log.logs("battery_power") and not system.battery_capacity:
+        # The house without heating would lack the battery, and heating would get its gain.
+        figures["logged"] |= dict.fromkeys(("heating_cost", "cost_per_heat", "co2_per_heat"))
     return Replay(request, log, past, schedules, figures, list(_notes(log, past, figures)))
 
 
@@ -58,7 +61,8 @@ def _notes(log: Recording, past: History, figures: dict[str, Totals]) -> Iterato
         )
     if log.logs("battery_power") and not system.battery_capacity:
         yield Note(
-            "The log shows a battery, but the controls have none: give energy.battery_capacity."
+            "The log shows a battery, but the controls have none, and what heating added is "
+            "unknown: give energy.battery_capacity."
         )
     if system.battery_capacity and not log.logs("battery_power"):
         yield Note("The log shows no battery, so the controls also show what one would bring.")

@@ -115,8 +115,10 @@ GERMAN = {
     "{hours} h without all the data are left out of all three.": (
         "{hours} h ohne vollständige Daten bleiben bei allen dreien außen vor."
     ),
-    "The log shows a battery, but the controls have none: give energy.battery_capacity.": (
-        "Das Log zeigt eine Batterie, die Regelungen haben keine: energy.battery_capacity angeben."
+    "The log shows a battery, but the controls have none, and what heating added is "
+    "unknown: give energy.battery_capacity.": (
+        "Das Log zeigt eine Batterie, die Regelungen haben keine, und der Anteil der Heizung ist "
+        "unbekannt: energy.battery_capacity angeben."
     ),
     "The log shows no battery, so the controls also show what one would bring.": (
         "Das Log zeigt keine Batterie; die Regelungen zeigen also auch, was eine brächte."

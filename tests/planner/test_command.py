@@ -216,6 +216,15 @@ def test_a_replay_agrees_with_the_rules_on_what_happened_and_leaves_out_holes(pl
     assert "perfect foresight" in result["notes"][0]
 
 
+def test_the_gain_of_a_battery_that_is_not_described_is_not_the_heatings(plan):
+    battery = np.tile([-1.0] * 12 + [1.0] * 12, 3)
+    options = ("--replay", "--format=json", "--horizon=3h")
+    result = plan(*options, battery_power=battery, **winter(3)).json
+    logged = values(result["controls"]["logged"])
+    assert (logged.get("heating_cost"), logged.get("co2_per_heat")) == (None, None)
+    assert any("energy.battery_capacity" in note for note in result["notes"])
+
+
 def test_a_replay_of_a_real_unit_without_meters(real_logs):
     plant = EXAMPLES / "hot-water-pv.toml"
     options = ("--format=json", "--horizon=12h", "--from=2025-12-03", "--to=2025-12-06")
