@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from datetime import date, datetime, time
 
 import numpy as np
@@ -38,4 +39,5 @@ def within_period(inputs: Inputs, start: datetime | None, end: datetime | None) 
     if first >= last:
         span = " to ".join(f"{clock.moment(stamps[n]):%Y-%m-%d %H:%M}" for n in (0, -1))
         raise error_in(None, "The log has no rows in that period.", f"It runs from {span}.")
-    return inputs.part(slice(first, last))
+    part = inputs.part(slice(first, last))
+    return replace(part, samples=part.samples.ending_on_last_day(clock))

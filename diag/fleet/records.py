@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from diag._json import rounded
 from diag.compiler.grain import CALENDAR_GRAINS
+from diag.present.controller import message_rows
+from diag.present.wording import Wording
 from diag.runtime.atomic import replacing
 from diag.runtime.findings import Diagnosis, FaultResult
 from diag.runtime.judge_faults import local_dates
@@ -43,6 +48,7 @@ def record_of(diagnosis: Diagnosis, language: str, fingerprint: str) -> Record:
                 }
                 for name, check in findings.checks.items()
             ),
+            *_messages(diagnosis, language),
         ],
         "months": [str(month) for month in months],
         "figures": {
@@ -78,6 +84,27 @@ def _fault(fault: FaultResult, language: str) -> Record:
         "loss": fault.loss and rounded(fault.loss[0]),
         "loss_unit": fault.loss and fault.loss[1].symbol,
     }
+
+
+def _messages(diagnosis: Diagnosis, language: str) -> Iterator[Record]:
+    """Those of the controller that `diag run` says to look into."""
+    review, findings = diagnosis.controller, diagnosis.findings
+    if review is None:
+        return
+    english, shown = (message_rows(review, Wording.of(findings, x)) for x in ("en", language))
+    for named, row in zip(english, shown, strict=True):
+        if row.concern:
+            days = sorted(set(local_dates(findings.evaluation, np.array(row.times))))
+            yield {
+                "kind": "message",
+                "name": named.text,
+                "title": row.text,
+                "status": "detected",
+                "severity": "info",
+                "days": len(days),
+                "first_day": str(days[0]),
+                "last_day": str(days[-1]),
+            }
 
 
 def write_json(path: Path, content: Record) -> None:

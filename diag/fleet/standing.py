@@ -20,7 +20,7 @@ Change = Literal["new", "again"] | None
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """A detected fault or a violated check."""
+    """A detected fault, a violated check, or a message of the controller."""
 
     kind: str
     name: str
@@ -76,7 +76,7 @@ def standing_of(member: Member, record: Record, history: History) -> Standing:
             change = "new"
         elif (
             before
-            and entry["kind"] == "fault"
+            and entry["kind"] != "check"
             and last - date.fromisoformat(before) > CURRENT_WITHIN
         ):
             change = "again"
@@ -86,5 +86,6 @@ def standing_of(member: Member, record: Record, history: History) -> Standing:
         if current and entry.get("loss_unit") == "kWh":
             loss = max(loss, entry["loss"] or 0.0)  # Faults of one plant often lose the same heat.
     findings.sort(key=lambda each: (not each.current, -SEVERITIES.index(each.severity)))
-    judged = sum(entry["status"] not in ("skipped", "unknown") for entry in record["findings"])
+    rules = [entry for entry in record["findings"] if entry["kind"] != "message"]
+    judged = sum(entry["status"] not in ("skipped", "unknown") for entry in rules)
     return Standing(member, record["name"], None, end, tuple(findings), judged, loss)

@@ -28,6 +28,7 @@ _GERMAN = {
     "Nothing could be judged.": "Nichts war beurteilbar.",
     "Could not be read.": "Nicht lesbar.",
     "Violated: {title}": "Verletzt: {title}",
+    "Controller: {title}": "Regler: {title}",
     "new": "neu",
     "again": "erneut",
     "failed": "Fehler",
@@ -62,11 +63,8 @@ class FleetWords:
 
     def title(self, finding: Finding) -> str:
         """A check's title says what should be, which alone would read as good news."""
-        return (
-            self("Violated: {title}", title=finding.title)
-            if finding.kind == "check"
-            else finding.title
-        )
+        phrase = {"check": "Violated: {title}", "message": "Controller: {title}"}.get(finding.kind)
+        return self(phrase, title=finding.title) if phrase else finding.title
 
     def day(self, day: date) -> str:
         return self._phrases.day(day)

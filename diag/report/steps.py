@@ -284,5 +284,6 @@ class Steps:
         elif step.state == "fails" and term.word == "not":
             obstacles = [say("Ruled out by: {name}.", name=self._label(term.parts[0]))]
         elif step.state == "fails":
-            obstacles = [say("Does not hold: {name}.", name=step.title)]
+            obstacles = _obstacles(below, "fails") if term.word == "throughout" else []
+            obstacles = obstacles or [say("Does not hold: {name}.", name=step.title)]
         return replace(step, below=below, obstacles=obstacles)
