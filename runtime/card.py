@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterator, Sequence
 from datetime import datetime
+from itertools import groupby
 from pathlib import Path, PurePath
 
 from diag.compiler.bind_program import BoundProgram
@@ -53,7 +55,13 @@ class Card:
         self._schedules: list[tuple[str, dict[str, int]]] = []
         self._messages: list[Message] | None = None
         self._problems: list[Problem] = []
-        self._kinds = {file.name: kind for file in logs.side_files if (kind := self._read(file))}
+        self._kinds: dict[str, str] = {}
+        # A store keeps each version of a file. Messages add up; of the rest, the latest counts.
+        self._outdated: set[str] = set()
+        for _, files in groupby(sorted(logs.side_files, key=_age), _age):
+            kinds = {file.name: kind for file in files if (kind := self._read(file))}
+            self._kinds |= kinds
+            self._outdated |= set(kinds.values()) - {"messages"}
         self.values = dict(self._setting_values()) | self._schedule_values()
         """Settings and schedules, as they were when the card was taken out."""
 
@@ -69,7 +77,7 @@ class Card:
             return kind
         if usual == "messages" and rows is not None and _is_only_a_heading(rows):
             self._messages = self._messages or []
-        elif usual:
+        elif usual and usual not in self._outdated:
             why = f"its lines are not {_EXPECTED.get(usual, 'understood')}"
             why = why if rows else "it is too large" if rows is None else "it is empty"
             self._problems.append(Problem(file.name, None, f"The {usual} file is not read: {why}."))
@@ -78,11 +86,13 @@ class Card:
     def _read_rows(self, file: str, rows: Sequence[Row], usual: str | None) -> str | None:
         layout, problems = self._profile.schedules, self._problems
         if looks_like_settings(rows, self._addresses):
-            self._stored += read_settings(file, rows, problems)
+            if "settings" not in self._outdated:
+                self._stored += read_settings(file, rows, problems)
             return "settings"
         if is_number_list(rows):
             if usual == "schedule" or (not usual and looks_like_schedules(rows, layout)):
-                self._schedules.append((file, read_schedules(file, rows, layout, problems)))
+                if "schedule" not in self._outdated:
+                    self._schedules.append((file, read_schedules(file, rows, layout, problems)))
                 return "schedule"
             problems.append(Problem(file, None, _UNKEYED))
             return "settings"
@@ -170,6 +180,10 @@ class Card:
             setting = definitions[name]
             value = bound.fixed_value(setting.node)
             yield ShownSetting(setting, None if value is None else show_value(value, setting.type))
+
+
+def _age(file: SourceFile) -> float:
+    return -math.inf if file.as_of is None else -file.as_of
 
 
 def _is_only_a_heading(rows: Sequence[Row]) -> bool:

@@ -17,7 +17,7 @@ from diag.runtime.clock import Clock
 from diag.runtime.convert import signal_data
 from diag.runtime.inputs import Inputs, SignalData
 from diag.runtime.log import Log, Problem
-from diag.runtime.mapping import Feeds, feeds_by_name, stated_feeds
+from diag.runtime.mapping import Feeds, feeds_by_name, meanings_of, stated_feeds
 from diag.runtime.plant import Plant
 from diag.runtime.profile_channels import Wiring
 from diag.runtime.readers import OpenLogs, open_logs
@@ -53,6 +53,7 @@ class Gathering:
             self.warnings.append(
                 f"The column `{column}` fits several signals; map it in the plant file."
             )
+        self._interpret(self.logs, *self.feeds)
         self._log = self._read_wired(self.wiring, mapped) if self.wiring else None
         self._ahead: tuple[set[str], Future[Log]] | None = None
         self._weather: OpenLogs | None = None
@@ -63,6 +64,12 @@ class Gathering:
             named = {name: feed for name, feed in named.items() if name not in self._own_signals()}
             stated = stated_feeds(weather.signals, self.program, self._weather.headings)
             self._weather_feeds = {name: feed for name, feed in (named | stated).items() if feed}
+            self._interpret(self._weather, self._weather_feeds)
+
+    def _interpret(self, logs: OpenLogs, *stretches: Feeds) -> None:
+        signals = self.program.definitions
+        feeds = ((f, signals[n].type.unit) for each in stretches for n, f in each.items() if f)
+        logs.interpret(meanings_of(feeds))
 
     def _read_wired(self, wiring: Wiring, mapped: set[str]) -> Log:
         """A controller logs every channel, and only the values tell which are fitted."""

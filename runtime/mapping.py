@@ -5,14 +5,18 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from diag.compiler.program import Program
 from diag.dsl.errors import Diagnostic, InputError, did_you_mean
+from diag.dsl.units import TEMPERATURE, Unit, parse_unit
 from diag.runtime.log import Heading
-from diag.runtime.plant import MAPPING_KEYS
+from diag.runtime.plant import MAPPING_KEYS, Plant
 from diag.runtime.plant_values import full_name
+from diag.runtime.readers.headings import parse_heading
+from diag.runtime.readers.options import Meaning
 from diag.runtime.toml_file import Entry
 
 
@@ -26,6 +30,8 @@ class Feed:
     above: float | None = None
     on: tuple[str | float, ...] = ()
     invert: bool = False
+    named_unit: str | None = None
+    """Where the plant file calls the column `P [W]`."""
     entry: Entry | None = None
     """Its line in the plant file, unless the column's name was enough."""
 
@@ -90,8 +96,31 @@ def _feed(entry: Entry, headings: Sequence[Heading], is_switch: bool) -> Feed:
         above=numbers.get("above"),
         on=tuple(s.value if isinstance(s.value, str) else s.expect(float) for s in states),
         invert="invert" in table and table["invert"].expect(bool),
+        named_unit=parse_heading(table["column"].items()[0].expect(str)).unit,
         entry=entry,
     )
+
+
+def meanings_of(feeds: Iterable[tuple[Feed, Unit | None]]) -> dict[str, Meaning]:
+    """From feeds and their signals' units. Where two feeds disagree, a column has none."""
+    found: dict[str, set[Meaning]] = {}
+    for feed, declared in feeds:
+        is_temperature = bool(declared and declared.point and declared.dimension == TEMPERATURE)
+        named = feed.unit or feed.named_unit
+        meaning = Meaning(is_temperature, feed.factor, named, declared and declared.symbol)
+        for column in feed.columns:
+            found.setdefault(column, set()).add(meaning)
+    return {column: each.pop() for column, each in found.items() if len(each) == 1}
+
+
+def stated_meanings(plant: Plant, headings: Sequence[Heading]) -> dict[str, Meaning]:
+    """What the plant file alone says, without the rules."""
+    feeds = []
+    for entry in (each for stretch in plant.stretches for each in stretch.signals.values()):
+        with suppress(InputError):  # An import may hold only some of the columns.
+            feed = _feed(entry, headings, is_switch=True)
+            feeds.append((feed, parse_unit(feed.unit) if feed.unit in ("°C", "°F") else None))
+    return meanings_of(feeds)
 
 
 def find_column(entry: Entry, headings: Sequence[Heading]) -> str:

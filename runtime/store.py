@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from diag.dsl.errors import error_in
-from diag.runtime.log import Problem
+from diag.runtime.arrays import SECOND
+from diag.runtime.log import Heading, Problem
 from diag.runtime.readers import OpenLogs, ReadOptions, open_logs
 from diag.runtime.readers.files import STORE_MANIFEST, SourceFile
 from diag.runtime.readers.manifest import Manifest, read_manifest
 from diag.runtime.readers.notes import Notes
 from diag.runtime.readers.opening import Samples, describe_conflict
+from diag.runtime.readers.options import Meaning
 from diag.runtime.readers.stored import read_store
 from diag.runtime.store_files import (
     locked,
@@ -46,6 +48,7 @@ def import_logs(
     options: ReadOptions | None = None,
     overwrite: bool = False,
     progress: Callable[[int, int], None] | None = None,
+    meanings: Callable[[Sequence[Heading]], Mapping[str, Meaning]] | None = None,
 ) -> Imported:
     """Stored values stay as they are unless `overwrite` is set. Unknown ones are always filled."""
     options = options or ReadOptions()
@@ -57,13 +60,14 @@ def import_logs(
         as_stored = ReadOptions(timezone=options.timezone, stamp_zone=options.stamp_zone)
         before = _all_samples(OpenLogs(stored, [], as_stored)) if old.tracks else None
         merged = OpenLogs([*stored, *logs.contents], [], options)
+        merged.interpret(meanings(merged.headings) if meanings else {})
         after = _all_samples(merged, stored_last=overwrite)
         if old.clock.known:
             _check_daylight_saving(folder, before, after)
 
         reported = set(old.notes)
         notes = Notes([note for note in after.notes.entries if note not in reported])
-        side_files = _new_side_files(logs.side_files, old, notes)
+        side_files = _new_side_files(logs, old, notes)
         conflicts = _report_conflicts(after, str(folder), notes)
         (rows, values), (rows_before, values_before) = _size(after), _size(before)
         changed = bool(
@@ -103,6 +107,7 @@ def _write(
         max(contents.titles_day for contents in merged.contents),
         old.side_files | {name: file.name for name, file in side_files.items()},
         list(dict.fromkeys(samples.notes.entries)),
+        old.side_files_as_of | {name: file.as_of or 0 for name, file in side_files.items()},
     )
     write_manifest(folder, manifest)
     return manifest
@@ -134,19 +139,26 @@ def _traits(samples: Samples | None) -> dict[str, object]:
     }
 
 
-def _new_side_files(
-    files: Sequence[SourceFile], old: Manifest, notes: Notes
-) -> dict[str, SourceFile]:
+def _new_side_files(logs: OpenLogs, old: Manifest, notes: Notes) -> dict[str, SourceFile]:
+    """Those that the store lacks, or has only from older logs."""
+    if not logs.side_files:
+        return {}
+    ends = (int(track.time[-1]) for track in logs.samples([]).combined.tracks)
+    end, known = max(ends, default=0), old.side_files_as_of
     new: dict[str, SourceFile] = {}
-    for file in files:
+    # Beside the very same logs, what is imported later counts as later.
+    as_of = 1 + max((each for each in known.values() if end <= each < end + SECOND), default=end)
+    for file in logs.side_files:
         if file.size > _LARGEST_SIDE_FILE:
             message = f"Not kept in the store: it is over {_LARGEST_SIDE_FILE >> 20} MiB."
             notes.add(file.name, None, message)
             continue
         content = file.read_bytes()
-        if (name := side_file_name(content)) not in old.side_files:
-            new.setdefault(name, SourceFile.in_memory(file.name, content))
-    return new
+        dated = as_of if file.as_of is None else file.as_of
+        new.setdefault(side_file_name(content), SourceFile.in_memory(file.name, content, dated))
+    if all(name in known and known[name] >= (file.as_of or 0) - 1 for name, file in new.items()):
+        return {}
+    return {name: file for name, file in new.items() if known.get(name, -1) < (file.as_of or 0)}
 
 
 def _report_conflicts(samples: Samples, store: str, notes: Notes) -> int:

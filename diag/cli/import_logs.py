@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -21,12 +23,22 @@ def command(
 ) -> None:
     """Add logs to a Parquet store, which `diag run` reads like the logs themselves."""
     from diag.dsl.errors import printable
+    from diag.runtime.mapping import stated_meanings
     from diag.runtime.plant import load_plant
     from diag.runtime.readers.notes import counted
     from diag.runtime.store import import_logs
 
-    done = import_logs(logs, into, load_plant(plant).read_options, overwrite)
-    warn_of(done.problems, "`diag inspect --format json` on the logs lists them all")
+    described = load_plant(plant)
+    meanings = partial(stated_meanings, described)
+    done = import_logs(logs, into, described.read_options, overwrite, meanings=meanings)
+    too_large = {each.file for each in done.problems if each.message.startswith("Not kept")}
+    problems = [
+        replace(each, message=f"{each.message} It is kept in the store as it is.")
+        if each.message.startswith("Not read as a log") and each.file not in too_large
+        else each
+        for each in done.problems
+    ]
+    warn_of(problems, "`diag inspect --format json` on the logs lists them all")
     news = "Nothing new"
     if done.changed:
         news = f"Added {counted(done.added_rows, 'row')} and {counted(done.added_values, 'value')}"

@@ -22,6 +22,10 @@ NOTES = {
     "the line is cut short or has lost cells": "Die Zeile ist abgeschnitten oder unvollständig",
     "the line is cut short": "Die Zeile ist abgeschnitten",
     "the line is not a whole JSON record": "Die Zeile ist kein ganzer JSON-Datensatz",
+    "the line stands above the header": "Die Zeile steht über der Kopfzeile",
+    "{} has no unit here, but {} in other files; taken as {}.": (
+        "{} hat hier keine Einheit, in anderen Dateien aber {}; gelesen als {}."
+    ),
     "the row names no signal": "Die Zeile nennt kein Signal",
     "the stamp lies in the future": "Der Zeitstempel liegt in der Zukunft",
     "the stamp is far from those around it": "Der Zeitstempel passt nicht zu seinen Nachbarn",

@@ -16,6 +16,11 @@ from diag.runtime.readers.cells import is_readable_type
 from diag.runtime.readers.files import SourceFile
 from diag.runtime.readers.headings import distinct_headings, parse_heading
 from diag.runtime.readers.layout import ENTITY_NAMES, build_layout
+from diag.runtime.readers.odd_offsets import (
+    ODD_OFFSET,
+    read_with_odd_offsets,
+    with_text_for_odd_offsets,
+)
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.tables import Contents, Field, Layout, Table
 from diag.runtime.readers.time_columns import TIME_NAME, find_time_columns
@@ -38,7 +43,9 @@ def read_columnar(file: SourceFile, magic: bytes, options: ReadOptions) -> Conte
     on_disk = file.path.absolute() if file.path else None
     source = on_disk if on_disk and str(on_disk).isprintable() else io.BytesIO(file.read_bytes())
     with polars_errors(file.name):
-        if magic.startswith(PARQUET):
+        if (odd := read_with_odd_offsets(source, magic, magic.startswith(PARQUET))) is not None:
+            kind, frame = "Parquet" if magic.startswith(PARQUET) else "Arrow IPC", odd.lazy()
+        elif magic.startswith(PARQUET):
             kind, frame = "Parquet", pl.scan_parquet(source, glob=False, hive_partitioning=False)
         elif magic.startswith(ARROW_FILE):
             kind, frame = "Arrow IPC", pl.scan_ipc(source, glob=False, hive_partitioning=False)
@@ -112,7 +119,7 @@ def _as_polars(name: str, table: Any) -> pl.LazyFrame:
     if type(table).__module__.partition(".")[0] == "pandas" and hasattr(table, "index"):
         return _from_pandas(table if hasattr(table, "columns") else table.to_frame()).lazy()
     if hasattr(table, "__arrow_c_stream__"):
-        return pl.DataFrame(table).lazy()
+        return pl.DataFrame(with_text_for_odd_offsets(table)).lazy()
     message = f"A {type(table).__name__} is not a log."
     raise error_in(name, message, "Give a path, or a Polars, Arrow or pandas table.")
 
@@ -129,6 +136,8 @@ def _from_pandas(table: Any) -> pl.DataFrame:
         if cells.dtype == object:
             # Numbers and words can be mixed here, which Arrow does not take.
             cells = cells.astype("string")
+        elif ODD_OFFSET.search(str(getattr(cells.dtype, "tz", "")).encode()):
+            cells = cells.dt.strftime("%Y-%m-%dT%H:%M:%S.%f%z").astype("string")
         while name in columns:
             name += " "
         columns[name] = pl.Series(name, cells, nan_to_null=True)

@@ -15,7 +15,7 @@ from diag.runtime.readers.conversion import convert_or_refuse
 from diag.runtime.readers.headings import unit_spelling
 from diag.runtime.readers.notes import Notes, counted, quoted
 from diag.runtime.readers.numbers import AmbiguousNumberError
-from diag.runtime.readers.options import ReadOptions
+from diag.runtime.readers.options import Meaning, ReadOptions
 from diag.runtime.readers.sentinels import mark_sentinels
 from diag.runtime.readers.tables import Field, Layout, Rows
 
@@ -32,7 +32,7 @@ def read_columns(
         return {}
     cells = loaded.cells if rows is None else loaded.cells[rows]
     if layout.stored:
-        return {name: _stored(cells, field, options) for name, field in fields.items()}
+        return {name: _stored(cells, name, field, options) for name, field in fields.items()}
     quick = quick_numbers(cells.select(field.key for field in fields.values()), layout.decimal)
     columns = {}
     for name, field in fields.items():
@@ -55,7 +55,8 @@ def read_columns(
             notes.add(*loaded.locate_text(field.key, parsed.guessed), message, name)
         if field.divisor != 1 and column.labels is None:
             column = replace(column, values=column.values / field.divisor)
-        column, restored = mark_sentinels(column, field, layout.solvis, options)
+        meaning = options.meanings.get(name, Meaning())
+        column, restored = mark_sentinels(column, field, layout.solvis, options, meaning)
         if restored:
             message = (
                 f"Restored {counted(restored, 'negative reading')} in {quoted(name)} "
@@ -68,12 +69,15 @@ def read_columns(
     return columns
 
 
-def _stored(cells: pl.DataFrame, field: Field, options: ReadOptions) -> Column:
+def _stored(cells: pl.DataFrame, name: str, field: Field, options: ReadOptions) -> Column:
     own = cells[field.key]
     states = cells[field.states].to_numpy() if field.states else None
     if own.dtype != pl.String:
         column = Column(own.to_numpy(), field.heading.unit, states)
-        return mark_sentinels(column, field, False, replace(options, sentinels=False))[0]
+        # The import may not have known that this is a temperature.
+        meaning = options.meanings.get(name, Meaning())
+        options = replace(options, sentinels=options.sentinels and meaning.is_temperature)
+        return mark_sentinels(column, field, False, options, meaning)[0]
     labels = own.drop_nulls().unique().sort()
     values = own.cast(pl.Enum(labels)).to_physical().cast(pl.Float64).to_numpy()
     return Column(values, None, states, tuple(labels))

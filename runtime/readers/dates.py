@@ -91,6 +91,14 @@ def settle_order(
     return best[0] if len(best) == 1 else None
 
 
+def is_year_first(texts: Sequence[str], readings: Sequence[Readings]) -> bool:
+    """Against custom, `24/06/13` followed by `24/06/14` is the next day and not the next year."""
+    if any(_next_day_steps(readings, order) for order in ORDERS):
+        return False
+    by_year = [read_date(text, "year-first") for text in texts]
+    return 2 * _next_day_steps(by_year, "year-first") >= max(len(texts) - 1, 1)
+
+
 def _is_plain(reading: Readings) -> bool:
     return len(reading) == len(ORDERS) and len(set(reading.values())) == 1
 

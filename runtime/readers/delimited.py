@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from diag.runtime.readers import limits
 from diag.runtime.readers.header import Header
+from diag.runtime.readers.notes import Origin
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.sections import SNIFFED_ROWS, TextTables
 from diag.runtime.readers.splitting import Lines, split_lines
@@ -15,6 +19,11 @@ from diag.runtime.readers.time_columns import NO_TIME
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _SNIFFED_BYTES = 2**16
+# A stamp, and after any separator a number.
+_ROW = re.compile(
+    rb'"?(?:[\d./-]{6,10}[ T"\t;|,\x1f]+\d\d?:\d[\w:.+-]*(?: [AP]M)?|1\d{9}(?:\d{3})?)'
+    rb'[ "\t;|,\x1f](?:.*?[ "\t;|,\x1f])??-?\d+(?:\.\d+)?[ "\t;|,\x1f\n]'
+)
 
 
 @dataclass(frozen=True)
@@ -54,6 +63,7 @@ class DelimitedReader:
         self._tables.add(contents, file, lines, self._last.header, unfinished)
         if separator == ",":
             contents.tables = [_with_decimal_point(table) for table in contents.tables]
+        self._add_rows_above(contents, file, content, lines, self._last.header, encoding)
         if nul >= 0:
             contents.notes.add(file, nul_line, "Skipped NUL bytes, as a power cut leaves them.")
         layout = contents.tables[0].layout if contents.tables else self._last.header.layout
@@ -62,6 +72,30 @@ class DelimitedReader:
         traits += ["decimal comma"] if layout.decimal == "," else []
         contents.format = ", ".join(traits)
         return contents
+
+    def _add_rows_above(
+        self,
+        contents: Contents,
+        file: str,
+        content: bytes,
+        lines: Lines,
+        header: Header,
+        encoding: str,
+    ) -> None:
+        """A part with another separator would pass for title lines."""
+        starts = lines.starts[: header.first_row].tolist()
+        rows = [row for row, start in enumerate(starts) if _ROW.match(lines.text, start)]
+        if len(rows) > 1 and not self._options.header_line:
+            count = int(lines.numbers[rows[-1]])
+            part = b"\n".join([*content.split(b"\n", count)[:count], b""])
+            with suppress(NotALogError):
+                if len(part) < len(content):
+                    earlier = DelimitedReader(self._options).read(file, part, encoding)
+                    contents.tables[:0] = earlier.tables
+                    contents.notes.extend(earlier.notes)
+                    return
+        reason = "the line stands above the header"
+        contents.notes.dropped(Origin(file, lines.numbers), np.array(rows, np.int64), reason)
 
     def _repeats_last(self, lines: Lines) -> bool:
         assert self._last is not None

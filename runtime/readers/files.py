@@ -32,6 +32,8 @@ class SourceFile:
     opener: Callable[[], IO[bytes]]
     path: Path | None = None
     """Where it lies on disk, unless it is packed."""
+    as_of: int | None = None
+    """In a store: the last instant of the logs that it came with."""
 
     @classmethod
     def on_disk(cls, path: Path, name: str | None = None) -> SourceFile:
@@ -39,8 +41,8 @@ class SourceFile:
             return cls(name or str(path), path.stat().st_size, lambda: path.open("rb"), path)
 
     @classmethod
-    def in_memory(cls, name: str, content: bytes) -> SourceFile:
-        return cls(name, len(content), partial(io.BytesIO, content))
+    def in_memory(cls, name: str, content: bytes, as_of: int | None = None) -> SourceFile:
+        return cls(name, len(content), partial(io.BytesIO, content), as_of=as_of)
 
     def head(self, count: int) -> bytes:
         with _reading(self.name), self.opener() as stream:

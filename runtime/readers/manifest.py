@@ -46,6 +46,8 @@ class Manifest:
     side_files: dict[str, str] = field(default_factory=dict)
     """The original name of each data file that holds one."""
     notes: list[Note] = field(default_factory=list)
+    side_files_as_of: dict[str, int] = field(default_factory=dict)
+    """By data file: the last instant of the logs that it came with."""
 
     @property
     def files(self) -> list[str]:
@@ -65,6 +67,7 @@ class Manifest:
             "titles": self.titles,
             "titles_day": self.titles_day,
             "side_files": self.side_files,
+            "side_files_as_of": self.side_files_as_of,
             "problems": [asdict(note.problem) | {"column": note.column} for note in self.notes],
         }
         return json.dumps(document, indent=1) + "\n"
@@ -113,6 +116,7 @@ def _from_json(document: Any) -> Manifest:
         _typed(document["titles_day"], int),
         {file: _typed(name, str) for file, name in document["side_files"].items()},
         [_note(note) for note in document["problems"]],
+        {file: _typed(end, int) for file, end in document.get("side_files_as_of", {}).items()},
     )
     if offsets.shape != (len(changes) + 1,) or not all(map(DATA_FILE.fullmatch, manifest.files)):
         raise ValueError(document)

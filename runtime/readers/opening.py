@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -16,11 +16,12 @@ from diag.runtime.readers.aligning import align
 from diag.runtime.readers.batches import form_batches
 from diag.runtime.readers.columnar import read_in_memory
 from diag.runtime.readers.combining import Combined, Conflict, combine
+from diag.runtime.readers.conversion import with_units
 from diag.runtime.readers.files import STORE_MANIFEST, SourceFile, find_files
 from diag.runtime.readers.formats import FileReader
 from diag.runtime.readers.naming import name_lone_value, unify
 from diag.runtime.readers.notes import Notes, counted, quoted
-from diag.runtime.readers.options import ReadOptions
+from diag.runtime.readers.options import Meaning, ReadOptions
 from diag.runtime.readers.reading import read_pieces, settle
 from diag.runtime.readers.tables import Contents, NotALogError
 from diag.runtime.readers.time_columns import NO_TIME
@@ -54,6 +55,10 @@ class OpenLogs:
         headings, self._fields = unify([batch.fields for batch in self._batches])
         self.headings: list[Heading] = headings
 
+    def interpret(self, meanings: Mapping[str, Meaning]) -> None:
+        """Says what the columns are mapped to, before they are read."""
+        self._options = replace(self._options, meanings=meanings)
+
     def read(self, names: Collection[str]) -> Log:
         """Parses only these columns, given by `Heading.name`."""
         samples = self.samples(names)
@@ -79,6 +84,11 @@ class OpenLogs:
             if name not in units:
                 hint = did_you_mean(name, units)
                 raise error_in(None, f"The logs have no column {quoted(name)}.", hint)
+        for name, meaning in self._options.meanings.items():
+            # Where files differ, a `factor` or `above` counts in the unit that stands beside it.
+            written = {fields[name].heading.unit for fields in self._fields if name in fields}
+            if meaning.named_unit and meaning.named_unit in written:
+                units[name] = meaning.named_unit
         notes = Notes()
         for each in self.contents:
             notes.extend(each.notes)
@@ -90,7 +100,14 @@ class OpenLogs:
         stored = next((each.clock for each in self.contents if each.clock), None)
         unswitched = any(each.never_switches for each in self.contents)
         zones = Zones([piece.stamps for piece in pieces], self._options, stored, unswitched, notes)
-        combined = combine(settle(pieces, zones, self._options, notes), units, self._options)
+        tracks = settle(pieces, zones, self._options, notes)
+        # The SOLVIS portal leaves out the units that the card states.
+        others = [n for n, piece in enumerate(pieces) if not piece.layout.solvis]
+        if not all(pieces[n].layout.stored for n in others):
+            settled = with_units([tracks[n] for n in others], units, self._options, notes)
+            for n, track in zip(others, settled, strict=True):
+                tracks[n] = track
+        combined = combine(tracks, units, self._options)
         return Samples(combined, zones.clock, zones.never_switches, notes)
 
 

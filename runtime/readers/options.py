@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from diag.dsl.errors import InputError, did_you_mean
@@ -20,6 +20,17 @@ class OptionError(ValueError):
 
     def __str__(self) -> str:
         return self.message
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What the mapping to a signal says about a column."""
+
+    is_temperature: bool = False
+    factor: float = 1.0
+    named_unit: str | None = None
+    """The one that the plant file gives or names it by."""
+    declared_unit: str | None = None
 
 
 @dataclass(frozen=True)
@@ -51,6 +62,8 @@ class ReadOptions:
     entity_column: str | None = None
     value_column: str | None = None
     unit_column: str | None = None
+    meanings: Mapping[str, Meaning] = field(default_factory=dict, compare=False)
+    """By column; this alone is no key of `[log]`."""
 
     @classmethod
     def from_table(cls, table: Mapping[str, object], timezone: str | None = None) -> ReadOptions:

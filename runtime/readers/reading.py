@@ -86,7 +86,24 @@ def settle(
         elif track.until is None and _records_changes(piece, track, options, notes):
             until = export_ends[track.origin.file] + _LAST_CHANGE_STANDS - track.time
             tracks[index] = replace(track, until=until)
+    keeping = [index for index, piece in enumerate(pieces) if piece.layout.keeps_values]
+    for index, track in zip(keeping, _with_all_keys([tracks[n] for n in keeping]), strict=True):
+        tracks[index] = track
     return tracks
+
+
+def _with_all_keys(tracks: Sequence[Track]) -> Iterator[Track]:
+    """Of files with changed keys only: a key that a whole file lacks has not changed either."""
+    logs: list[set[str]] = []
+    for names in dict.fromkeys(frozenset(track.names) for track in tracks):
+        joined = set(names).union(*(each for each in logs if each & names))
+        logs = [*(each for each in logs if not each & names), joined]
+    read = {name for track in tracks for name in track.columns}
+    for track in tracks:
+        whole = next((each for each in logs if each.issuperset(track.names)), set())
+        absent = sorted(whole.difference(track.names))
+        empty = {name: Column(np.full(len(track.time), np.nan)) for name in absent if name in read}
+        yield replace(track, names=(*track.names, *absent), columns=track.columns | empty)
 
 
 def _records_changes(piece: Piece, track: Track, options: ReadOptions, notes: Notes) -> bool:

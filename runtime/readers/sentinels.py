@@ -10,7 +10,7 @@ import numpy as np
 from diag.dsl.units import ENERGY, POWER, TIME, Unit, UnitError, dimension, parse_unit
 from diag.runtime.arrays import Numbers
 from diag.runtime.log import Column, SensorState
-from diag.runtime.readers.options import ReadOptions
+from diag.runtime.readers.options import Meaning, ReadOptions
 from diag.runtime.readers.tables import Field, Mask
 
 _RESOL = {888.8: SensorState.OPEN, -88.8: SensorState.SHORTED, -888.8: SensorState.SHORTED}
@@ -27,9 +27,29 @@ _COLDEST, _HOTTEST = -60.0, 300.0
 
 
 def mark_sentinels(
-    column: Column, field: Field, solvis: bool, options: ReadOptions
+    column: Column, field: Field, solvis: bool, options: ReadOptions, meaning: Meaning
 ) -> tuple[Column, int]:
     """Also returns how many negative temperatures were restored from an unsigned number."""
+    unit = _parsed(column.unit)
+    if meaning.is_temperature and not (unit and unit.point):
+        # Among unnamed SOLVIS columns, only the name tells a probe.
+        solvis, unit = solvis and _is_solvis_probe(field, unit), parse_unit("°C")
+    factor = meaning.factor
+    if factor == 1 or factor <= 0 or not (unit and unit.point) or column.labels is not None:
+        return _mark(column, field, unit, solvis, options)
+    # In tenths, −127 is a frosty night and 8888 is the code.
+    column, _ = _mark(column, field, unit, False, replace(options, sentinels=False))
+    scaled = replace(column, values=np.round(column.values * factor, 9))
+    finer = replace(field, divisor=field.divisor / factor)
+    marked, restored = _mark(scaled, finer, unit, solvis, replace(options, missing=()))
+    unscaled = np.round(marked.values / factor, 6)
+    values = np.where(marked.values == scaled.values, column.values, unscaled)
+    return replace(marked, values=values), restored
+
+
+def _mark(
+    column: Column, field: Field, unit: Unit | None, solvis: bool, options: ReadOptions
+) -> tuple[Column, int]:
     values = column.values
     if column.labels is not None or not len(values):
         return column, 0
@@ -45,7 +65,6 @@ def mark_sentinels(
             given = (values == token) | (values == token / field.divisor)
             marks.append((given, SensorState.ERROR))
     if options.sentinels:
-        unit = _parsed(column.unit)
         if low < _NO_CODE_BETWEEN[0] or high > _NO_CODE_BETWEEN[1] or field.divisor > 10:
             if column.unit is None or (unit is not None and unit.point):
                 named = re.search("temp", field.heading.name, re.I) is not None

@@ -13,7 +13,13 @@ import numpy as np
 import polars as pl
 
 from diag.runtime.arrays import DAY, HOUR, SECOND, Times
-from diag.runtime.readers.dates import ORDERS, MixedDatesError, read_date, settle_order
+from diag.runtime.readers.dates import (
+    ORDERS,
+    MixedDatesError,
+    is_year_first,
+    read_date,
+    settle_order,
+)
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.tables import Mask
 
@@ -196,7 +202,10 @@ def _from_text(text: pl.Series, given_order: str | None, hint: str | None) -> St
     )
     dates = parts["date"].drop_nulls().unique(maintain_order=True)
     readings = [read_date(cell, given_order) for cell in dates]
-    order = given_order or settle_order(dates.to_list(), readings, len(text) > len(dates), hint)
+    several_a_day = len(text) > len(dates)
+    if not given_order and several_a_day and is_year_first(dates.to_list(), readings):
+        return _from_text(text, "year-first", hint)
+    order = given_order or settle_order(dates.to_list(), readings, several_a_day, hint)
     days = [each.get(order) if order else next(iter(each.values()), None) for each in readings]
     misfits = [
         cell

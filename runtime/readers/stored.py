@@ -35,7 +35,10 @@ def read_store(folder: Path) -> tuple[Contents, list[SourceFile]]:
         clock=manifest.clock if manifest.tracks else None,
         never_switches=manifest.never_switches,
     )
-    sides = [SourceFile.in_memory(name, data[file]) for file, name in manifest.side_files.items()]
+    sides = [
+        SourceFile.in_memory(name, data[file], manifest.side_files_as_of.get(file, 0))
+        for file, name in manifest.side_files.items()
+    ]
     return contents, sides
 
 

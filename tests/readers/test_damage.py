@@ -240,3 +240,17 @@ def test_any_damage_gives_a_valid_log_or_a_message(tmp_path_factory, sample, edi
         log = read(write(tmp_path_factory.getbasetemp(), "damaged.txt", sample))
         assert (log.time[1:] > log.time[:-1]).all()
         assert all(len(cells) == len(log.time) for cells in values(log).values())
+
+
+@pytest.mark.parametrize(("first", "then"), [(";", ","), ("\t", ","), (",", ";"), (";", "\t")])
+def test_rows_before_the_separator_changes_are_kept(file, first, then):
+    earlier = table("time;a;b", minutes(20), range(20), [1] * 20).replace(";", first)
+    later = table("time;a;b", minutes(60, 20), range(20, 80), [1] * 60).replace(";", then)
+    log = read(file(earlier + later))
+    assert (values(log)["a"], log.problems) == (list(range(80)), [])
+
+
+def test_rows_above_the_stated_header_are_reported(file):
+    text = table("time;a", minutes(3), range(3)) + table("time;a", minutes(5, 3), range(5))
+    log = read(file(text), header_line=5)
+    assert (log.rows, dropped(log)) == (5, [2, 3, 4])

@@ -11,7 +11,17 @@ import pytest
 import xlsxwriter
 
 from diag.runtime.readers import open_logs
-from tests.readers.support import dropped, messages, read, refusal, stamps, states, units, values
+from tests.readers.support import (
+    dropped,
+    messages,
+    minutes,
+    read,
+    refusal,
+    stamps,
+    states,
+    units,
+    values,
+)
 
 T = ["2024-01-15 12:00:00", "2024-01-15 12:01:00"]
 VALUES = {"a": [20.5, None], "b": [1, 0]}
@@ -225,3 +235,30 @@ def test_parquet_needs_no_other_table_library(tmp_path):
     )
     command = [sys.executable, "-c", script, tmp_path / "log.parquet"]
     assert subprocess.check_output(command, text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("form", ["pandas", "arrow", "parquet", "feather"])
+def test_a_zone_with_half_an_hour(tmp_path, form, capfd):
+    import pandas as pd
+    import pyarrow as pa
+
+    time = pd.date_range("2024-06-13 12:00+05:30", periods=3, freq="min")
+    source = pd.DataFrame({"time": time, "a": [1.0, 2.0, 3.0]})
+    if form == "arrow":
+        source = pa.Table.from_pandas(source)
+    elif form != "pandas":
+        getattr(source, f"to_{form}")(tmp_path / "log")
+        source = tmp_path / "log"
+    log = read(source)
+    assert (stamps(log)[0], values(log)) == ("2024-06-13 12:00:00+05:30", {"a": [1, 2, 3]})
+    assert capfd.readouterr().err == ""
+
+
+def test_a_key_that_a_whole_file_lacks_keeps_its_value(file):
+    records = [{"time": stamp, "a": n} for n, stamp in enumerate(minutes(6))]
+    records[0]["pump"] = True
+    paths = [
+        file("".join(json.dumps(each) + "\n" for each in records[n : n + 3]), f"{n}.jsonl")
+        for n in (0, 3)
+    ]
+    assert values(read(*paths, absent_keys="keep"))["pump"] == [1] * 6

@@ -184,3 +184,10 @@ def test_shuffled_rows_are_sorted(file):
     order = np.random.default_rng(1).permutation(40).tolist()
     log = read(file(table("time;a", [minutes(40)[n] for n in order], order)))
     assert values(log)["a"] == list(range(40))
+
+
+@pytest.mark.parametrize("mark", "/.-")
+def test_the_step_across_midnight_shows_that_the_year_comes_first(file, mark):
+    cells = ["24/06/13 22:00", "24/06/13 23:00", "24/06/14 00:00", "24/06/14 01:00"]
+    log = read(file(table("time;a", [cell.replace("/", mark) for cell in cells], range(4))))
+    assert stamps(log)[1:3] == ["2024-06-13 23:00:00", "2024-06-14 00:00:00"]
