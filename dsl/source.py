@@ -8,9 +8,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Source:
-    """The text of one file, with line ends normalised to `\\n`."""
+    """The text of one file, with line ends normalised to `\\n`.
+
+    Equal by content: nodes hold spans, and those from the cache must be those compiled anew.
+    """
 
     name: str
     text: str

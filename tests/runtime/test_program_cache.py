@@ -85,3 +85,10 @@ def test_a_warm_run_loads_neither_parser_nor_numba():
             [sys.executable, "-c", script], cwd=ROOT / "examples/solar", capture_output=True
         )
     assert run.stdout.strip() == b"[]" or sys.platform != "linux", run
+
+
+def test_terms_compiled_later_are_made_of_the_cached_nodes(rules):
+    program_to_run(["solar"])
+    program_cache._in_memory.clear()
+    for each in program_to_run(["solar"]).of_stage("let").values():
+        assert each.node in [term.typed.node for term in each.terms], each.name
