@@ -9,9 +9,11 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from diag.compiler.program import Program
+from diag.compiler.find_rules import shipped_rulesets
+from diag.compiler.program import Definition, Program
+from diag.compiler.program_cache import program_to_run
 from diag.dsl.errors import Diagnostic, InputError, did_you_mean
-from diag.dsl.units import TEMPERATURE, Unit, parse_unit
+from diag.dsl.units import TEMPERATURE, Unit
 from diag.runtime.log import Heading
 from diag.runtime.plant import MAPPING_KEYS, Plant
 from diag.runtime.plant_values import full_name
@@ -102,24 +104,40 @@ def _feed(entry: Entry, headings: Sequence[Heading], is_switch: bool) -> Feed:
 
 
 def meanings_of(feeds: Iterable[tuple[Feed, Unit | None]]) -> dict[str, Meaning]:
-    """From feeds and their signals' units. Where two feeds disagree, a column has none."""
-    found: dict[str, set[Meaning]] = {}
+    """From feeds and their signals' units, where those are known."""
+    found: dict[str, Meaning] = {}
     for feed, declared in feeds:
-        is_temperature = bool(declared and declared.point and declared.dimension == TEMPERATURE)
+        is_temperature = declared and declared.point and declared.dimension == TEMPERATURE
         named = feed.unit or feed.named_unit
-        meaning = Meaning(is_temperature, feed.factor, named, declared and declared.symbol)
+        own = Meaning(bool(is_temperature), feed.factor, named, declared and declared.symbol)
         for column in feed.columns:
-            found.setdefault(column, set()).add(meaning)
-    return {column: each.pop() for column, each in found.items() if len(each) == 1}
+            other = found.get(column, own)
+            found[column] = Meaning(
+                own.is_temperature and other.is_temperature,
+                min(own.factor, other.factor),  # So that no reading is taken for a code.
+                own.named_unit if own.named_unit == other.named_unit else None,
+                own.declared_unit if own.declared_unit == other.declared_unit else None,
+            )
+    return found
 
 
 def stated_meanings(plant: Plant, headings: Sequence[Heading]) -> dict[str, Meaning]:
-    """What the plant file alone says, without the rules."""
-    feeds = []
-    for entry in (each for stretch in plant.stretches for each in stretch.signals.values()):
-        with suppress(InputError):  # An import may hold only some of the columns.
-            feed = _feed(entry, headings, is_switch=True)
-            feeds.append((feed, parse_unit(feed.unit) if feed.unit in ("°C", "°F") else None))
+    """For commands that run no rules, and so must not fail on them or on the mapping."""
+    entries = [each for stretch in plant.stretches for each in stretch.signals.items()]
+    named = {name.partition(".")[0] for name, _ in entries}
+    feeds: list[tuple[Feed, Unit | None]] = []
+    signals, by_name = dict[str, Definition](), Feeds()
+    with suppress(InputError):
+        if rulesets := plant.rulesets or [each for each in shipped_rulesets() if each in named]:
+            program = program_to_run(rulesets)
+            signals, by_name = program.of_stage("signal"), feeds_by_name(program, headings)[0]
+    for name, entry in entries:
+        meant = [each for each in signals if name in (each, each.partition(".")[2])]
+        by_name |= dict.fromkeys(meant)
+        with suppress(InputError):
+            unit = signals[meant[0]].type.unit if meant else None
+            feeds.append((_feed(entry, headings, is_switch=True), unit))
+    feeds += [(feed, signals[name].type.unit) for name, feed in by_name.items() if feed]
     return meanings_of(feeds)
 
 

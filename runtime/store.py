@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -67,7 +68,7 @@ def import_logs(
 
         reported = set(old.notes)
         notes = Notes([note for note in after.notes.entries if note not in reported])
-        side_files = _new_side_files(logs, old, notes)
+        side_files = _new_side_files(logs, options, old, notes)
         conflicts = _report_conflicts(after, str(folder), notes)
         (rows, values), (rows_before, values_before) = _size(after), _size(before)
         changed = bool(
@@ -99,14 +100,21 @@ def _write(
     headings = {heading.name: heading for heading in merged.headings}
     for file in side_files.values():
         write_side_file(folder, file.read_bytes())
+    kept = old.side_files | {name: file.name for name, file in side_files.items()}
+    # A file with the same content is kept once, under one name.
+    notes = [
+        note
+        for note in samples.notes.entries
+        if note.problem.file in kept.values() or not note.problem.message.startswith("Not read as")
+    ]
     manifest = Manifest(
         samples.clock,
         samples.never_switches,
         [write_track(folder, t, headings, samples.clock.known) for t in samples.combined.tracks],
         merged.titles,
         max(contents.titles_day for contents in merged.contents),
-        old.side_files | {name: file.name for name, file in side_files.items()},
-        list(dict.fromkeys(samples.notes.entries)),
+        kept,
+        list(dict.fromkeys(notes)),
         old.side_files_as_of | {name: file.as_of or 0 for name, file in side_files.items()},
     )
     write_manifest(folder, manifest)
@@ -139,23 +147,36 @@ def _traits(samples: Samples | None) -> dict[str, object]:
     }
 
 
-def _new_side_files(logs: OpenLogs, old: Manifest, notes: Notes) -> dict[str, SourceFile]:
+def _new_side_files(
+    logs: OpenLogs, options: ReadOptions, old: Manifest, notes: Notes
+) -> dict[str, SourceFile]:
     """Those that the store lacks, or has only from older logs."""
     if not logs.side_files:
         return {}
-    ends = (int(track.time[-1]) for track in logs.samples([]).combined.tracks)
-    end, known = max(ends, default=0), old.side_files_as_of
-    new: dict[str, SourceFile] = {}
-    # Beside the very same logs, what is imported later counts as later.
-    as_of = 1 + max((each for each in known.values() if end <= each < end + SECOND), default=end)
+    known, new = old.side_files_as_of, dict[str, SourceFile]()
+
+    @cache
+    def as_of(folder: Path) -> int:
+        beside = [
+            each
+            for each in logs.contents
+            if any(Path(table.file).is_relative_to(folder) for table in each.tables)
+        ]
+        tracks = OpenLogs(beside or logs.contents, [], options).samples([]).combined.tracks
+        end = max((int(track.time[-1]) for track in tracks), default=0)
+        # Beside the very same logs, what is imported later counts as later.
+        return 1 + max((each for each in known.values() if end <= each < end + SECOND), default=end)
+
     for file in logs.side_files:
         if file.size > _LARGEST_SIDE_FILE:
             message = f"Not kept in the store: it is over {_LARGEST_SIDE_FILE >> 20} MiB."
             notes.add(file.name, None, message)
             continue
         content = file.read_bytes()
-        dated = as_of if file.as_of is None else file.as_of
-        new.setdefault(side_file_name(content), SourceFile.in_memory(file.name, content, dated))
+        dated = as_of(Path(file.name).parent) if file.as_of is None else file.as_of
+        name = side_file_name(content)
+        if name not in new or (new[name].as_of or 0) < dated:
+            new[name] = SourceFile.in_memory(file.name, content, dated)
     if all(name in known and known[name] >= (file.as_of or 0) - 1 for name, file in new.items()):
         return {}
     return {name: file for name, file in new.items() if known.get(name, -1) < (file.as_of or 0)}

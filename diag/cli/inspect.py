@@ -32,12 +32,15 @@ def command(
     from dataclasses import asdict
 
     from diag.dsl.errors import printable
+    from diag.runtime.mapping import stated_meanings
     from diag.runtime.plant import load_plant
     from diag.runtime.readers import open_logs
     from diag.runtime.readers.survey import survey
 
-    options = load_plant(plant).read_options
-    found = survey(open_logs(logs, options), options.max_gap)
+    described = load_plant(plant)
+    opened = open_logs(logs, described.read_options)
+    opened.interpret(stated_meanings(described, opened.headings))
+    found = survey(opened, described.read_options.max_gap)
     warn_of(found.problems, "`--format json` lists them all")
     if output is Format.json:
         print(json.dumps({"format": 1} | asdict(found), indent=2))

@@ -22,7 +22,7 @@ _SNIFFED_BYTES = 2**16
 # A stamp, and after any separator a number.
 _ROW = re.compile(
     rb'"?(?:[\d./-]{6,10}[ T"\t;|,\x1f]+\d\d?:\d[\w:.+-]*(?: [AP]M)?|1\d{9}(?:\d{3})?)'
-    rb'[ "\t;|,\x1f](?:.*?[ "\t;|,\x1f])??-?\d+(?:\.\d+)?[ "\t;|,\x1f\n]'
+    rb'(?: +|.*?[\t;|,\x1f][ "]*)-?\d+(?:\.\d+)?[ "\t;|,\x1f\n]'
 )
 
 

@@ -61,7 +61,7 @@ def find_header(
         first_row = above.pop()
     sample = [row for row in rows[first_row:] if is_stamp(_cell(row, position), options)]
     width = sorted(map(filled_width, sample))[len(sample) // 2]
-    block = _header_block(rows, above, width, names_row)
+    block = _header_block(rows, above, width, max(map(len, sample)), names_row)
     titles = _titles([rows[index] for index in above if index not in block])
     limits.check_columns(
         file, max(filled_width(row) for row in (sample[0], *(rows[i] for i in block)))
@@ -120,7 +120,7 @@ def _is_data(row: Row, position: int) -> bool:
 
 
 def _header_block(
-    rows: Sequence[Row], above: list[int], width: int, names_row: int | None
+    rows: Sequence[Row], above: list[int], width: int, most_cells: int, names_row: int | None
 ) -> list[int]:
     """The rows that say something about each column."""
     if names_row is not None:
@@ -137,6 +137,7 @@ def _header_block(
         lower = rows[block[0]]
         needs_names = all(_is_units(rows[i]) or _is_divisors(rows[i]) for i in block)
         as_wide = len(row) >= filled_width(lower) and index + 1 == block[0]
+        as_wide &= filled_width(row) <= max(most_cells, filled_width(lower))
         spans = filled_width(row) >= filled_width(lower) or not row[0] or _has_repeats(lower)
         if len(block) == 4 or not (reaches and (needs_names or (as_wide and spans))):
             break

@@ -35,7 +35,8 @@ def mark_sentinels(
         # Among unnamed SOLVIS columns, only the name tells a probe.
         solvis, unit = solvis and _is_solvis_probe(field, unit), parse_unit("°C")
     factor = meaning.factor
-    if factor == 1 or factor <= 0 or not (unit and unit.point) or column.labels is not None:
+    could_be_degrees = unit.point if unit else meaning.declared_unit is None
+    if factor == 1 or factor <= 0 or not could_be_degrees or column.labels is not None:
         return _mark(column, field, unit, solvis, options)
     # In tenths, −127 is a frosty night and 8888 is the code.
     column, _ = _mark(column, field, unit, False, replace(options, sentinels=False))
@@ -137,7 +138,9 @@ def _unwrap(values: Numbers, high: float, is_temperature: bool) -> tuple[Numbers
         highest = wrapped & (values >= span * 65535 / 65536 - 1e-9)
         if not (np.abs(restored[~highest]) <= 1).any():
             wrapped &= ~highest
-        sure = is_temperature and span > 1000
+        # Hundredths of a degree reach 6500 too, and then most readings are in the thousands.
+        others = restored[~wrapped & np.isfinite(restored)]
+        sure = is_temperature and span > 1000 and 2 * (others > 1000).sum() <= len(others)
         if wrapped.any() and (sure or _looks_like_temperature(restored, wrapped, span)):
             return np.where(wrapped, restored, values), int(wrapped.sum())
     return values, 0

@@ -46,6 +46,8 @@ _DAY_ZERO = r"^(?:1899-12-3[01]|1900-01-0[01])[ T]"
 _COLONLESS = (
     (r"^((?:19|20)\d{6})[T _-]?(\d\d)(\d\d)(\d\d)(Z|[+-]\d{4})?$", "{1} {2}:{3}:{4}{5}"),
     (r"^((?:19|20)\d{6})[T _-]?(\d\d)(\d\d)$", "{1} {2}:{3}"),
+    # As seconds since 1970, 2017050100 would lie in 2033.
+    (r"^((?:19|20)\d\d[01]\d[0-3]\d)([0-2]\d)$", "{1} {2}:00"),
     (r"^(\S{6,10})[T _](\d\d?)[.-](\d\d)[.-](\d\d)$", "{1} {2}:{3}:{4}"),
     (r"^(\S{6,10})[T _](\d\d?)[.h](\d\d)$", "{1} {2}:{3}"),
 )
@@ -203,7 +205,13 @@ def _from_text(text: pl.Series, given_order: str | None, hint: str | None) -> St
     dates = parts["date"].drop_nulls().unique(maintain_order=True)
     readings = [read_date(cell, given_order) for cell in dates]
     several_a_day = len(text) > len(dates)
-    if not given_order and several_a_day and is_year_first(dates.to_list(), readings):
+    times = _times_of_day(parts["time"])
+    if (
+        not given_order
+        and several_a_day
+        and is_year_first(dates.to_list(), readings)
+        and _steps_across_midnight(parts["date"], times["time"])
+    ):
         return _from_text(text, "year-first", hint)
     order = given_order or settle_order(dates.to_list(), readings, several_a_day, hint)
     days = [each.get(order) if order else next(iter(each.values()), None) for each in readings]
@@ -215,7 +223,6 @@ def _from_text(text: pl.Series, given_order: str | None, hint: str | None) -> St
     if misfits and parts["date"].is_in(misfits).sum() > 2:
         raise MixedDatesError(misfits[0].strip(" ,T"))
     midnights = parts["date"].replace_strict(dates, days, default=None, return_dtype=pl.Int64) * DAY
-    times = _times_of_day(parts["time"])
     values = midnights + times["time"]
     if parts["time"].has_nulls():
         # Spreadsheets leave out a midnight. Elsewhere in a day, a bare date is a torn stamp.
@@ -224,6 +231,17 @@ def _from_text(text: pl.Series, given_order: str | None, hint: str | None) -> St
         all_bare = parts["time"].null_count() == len(text)
         values = midnights if all_bare else midnights.zip_with(is_midnight, values)
     return _stamps(values, times["offset"], date_order=order)
+
+
+def _steps_across_midnight(dates: pl.Series, times: pl.Series) -> bool:
+    """Whether a new date comes just as the time of day goes on by its usual step."""
+    steps = times.diff() % DAY
+    usual = steps.median()
+    return (
+        bool(((dates != dates.shift(1)) & (times.diff() < 0) & (steps / 2 <= usual)).any())
+        if usual
+        else False
+    )
 
 
 def _times_of_day(text: pl.Series) -> pl.DataFrame:

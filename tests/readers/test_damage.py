@@ -254,3 +254,9 @@ def test_rows_above_the_stated_header_are_reported(file):
     text = table("time;a", minutes(3), range(3)) + table("time;a", minutes(5, 3), range(5))
     log = read(file(text), header_line=5)
     assert (log.rows, dropped(log)) == (5, [2, 3, 4])
+
+
+@pytest.mark.parametrize("title", ["Anlage;Haus;Nord", "10.01.2024 08:15 Anlage 3 Export"])
+def test_a_title_is_neither_header_nor_row(file, title):
+    log = read(file(f"{title}\n" + table("time;a", minutes(20), range(20))))
+    assert (values(log), log.problems) == ({"a": list(range(20))}, [])

@@ -44,10 +44,12 @@ def run(tmp_path):
         ("T1", 1, [[70, -40], ["-88,8", 999]], (-40, 70)),
         ("T1", 0.1, [[20, 65530, 8888, 32767]], (-0.6, 2)),
         ("T1 [°C]", 0.1, [[-127, -126, 999]], (-12.7, 99.9)),
+        ("T1", 0.1, [[-127, -126, 20]], (-12.7, 2)),
+        ("top_temp", 0.01, [[6400, 6450, 6499, 6530, 6600]], (64, 66)),
     ],
 )
 def test_codes_and_wraps_count_in_degrees(run, header, factor, files, extremes):
-    mapping = f'm.t = {{ column = "T1", factor = {factor} }}'
+    mapping = f'm.t = {{ column = "{header.split()[0]}", factor = {factor} }}'
     found, _ = run(mapping, *((header, cells) for cells in files))
     assert (found["lowest"], found["highest"]) == pytest.approx(extremes)
 

@@ -191,3 +191,13 @@ def test_the_step_across_midnight_shows_that_the_year_comes_first(file, mark):
     cells = ["24/06/13 22:00", "24/06/13 23:00", "24/06/14 00:00", "24/06/14 01:00"]
     log = read(file(table("time;a", [cell.replace("/", mark) for cell in cells], range(4))))
     assert stamps(log)[1:3] == ["2024-06-13 23:00:00", "2024-06-14 00:00:00"]
+
+
+def test_the_same_day_in_two_years_is_no_step_across_midnight(file):
+    cells = [f"15.06.{year} 00:0{minute}" for year in (23, 24) for minute in range(3)]
+    assert stamps(read(file(table("time;a", cells, range(6)))))[-1] == "2024-06-15 00:02:00"
+
+
+def test_hours_without_separators_are_no_epoch(file):
+    log = read(file(table("MESS_DATUM;a", [2017050122, 2017050123, 2017050200], range(3))))
+    assert stamps(log)[1:] == ["2017-05-01 23:00:00", "2017-05-02 00:00:00"]

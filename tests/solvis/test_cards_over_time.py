@@ -46,6 +46,13 @@ def test_the_settings_beside_the_latest_logs_count(tmp_path):
     assert status(review([store, card(tmp_path / "3", 2, 50)]), "dhw_setpoint") == "ok"
 
 
+def test_two_cards_in_one_import(tmp_path):
+    cards = [card(tmp_path / "later", 1, 55), card(tmp_path / "earlier", 0, 50)]
+    assert diag("import", *cards, "--into", tmp_path / "store").status == 0
+    result = review(tmp_path / "store")
+    assert (status(result, "dhw_setpoint"), problems(result)) == ("violated", [])
+
+
 def test_a_setting_that_is_changed_and_changed_back_on_the_spot(tmp_path):
     for setpoint, expected in ((50, "ok"), (55, "violated"), (50, "ok")):
         result = imported(card(tmp_path / "card", 0, setpoint), tmp_path / "store")
