@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from typing import Any, NamedTuple, cast
 
@@ -43,6 +43,8 @@ class Facts:
     """For each `learnt` node, what the baseline holds."""
     finest_step: float = 0.0
     """In seconds, where the log is at its finest; 0 until it has been read."""
+    fitted: tuple[frozenset[str], ...] = ()
+    """For each stretch, the signals that it really has; empty where that is all of them."""
 
     def reports_on(self, signal: str | None) -> bool:
         return signal is None or (signal in self.signals and signal not in self.second_names)
@@ -83,6 +85,10 @@ class Binder:
         self._program, self._facts, self._distrust = program, facts, distrust
         self._bound: dict[tuple[Node, Grain | None], Bound] = {}
         self._faults: dict[str, tuple[Bound, dict[str, Node]]] = {}
+        self._by_date = [
+            Binder(program, replace(facts, signals=signals, fitted=()), distrust)
+            for signals in facts.fitted
+        ]
         self.asked_for_step = self.asked_for_zone = False
 
     def bind(self, target: Node, within: Grain = SAMPLE) -> Bound:
@@ -203,7 +209,10 @@ class Binder:
         return Bound(dated([TRUE if answer else FALSE for answer in answers]))
 
     def _bind_available(self, target: Node, grain: Grain) -> Bound:
-        return Bound(FALSE if self.bind(target.args[0], DAY).node is None else TRUE)
+        if self.bind(target.args[0], DAY).node is None:
+            return Bound(FALSE)
+        then = [binder.bind(target.args[0], DAY).node for binder in self._by_date]
+        return Bound(dated([FALSE if each is None else TRUE for each in then] or [TRUE]))
 
     def _bind_from_weather(self, target: Node, grain: Grain) -> Bound:
         made = self.bind(target.args[0], DAY).node
@@ -302,7 +311,20 @@ class Binder:
                 return _from(constant(None, target.truth), [condition])
             branch = self.bind(target.args[1 if holds > 0 else 2], grain)
             return branch._replace(assumed=branch.assumed | condition.assumed)
+        if condition.node is not None and condition.node.op == "dated":
+            return self._choose_by_date(target, condition, grain)
         return self._bind_operation(target, grain)
+
+    def _choose_by_date(self, target: Node, condition: Bound, grain: Grain) -> Bound:
+        """Each branch needs its signals only while it is the one chosen."""
+        branches = [self.bind(arg, grain) for arg in target.args[1:]]
+        if any(each.node for each in branches) and target.grain != CONSTANT:
+            nothing = Bound(constant(None, target.truth), needs=frozenset([FALSE]))
+            branches = [each if each.node else nothing for each in branches]
+        bound = self._apply("if", [condition, *branches], grain, target.truth, None)
+        choice = [cast(Node, condition.node), *(each.present for each in branches)]
+        present = make("if", *choice, grain=SAMPLE, truth=True)
+        return bound._replace(needs=frozenset([present]) - {TRUE})
 
     def _bind_otherwise(self, target: Node, grain: Grain) -> Bound:
         first = self.bind(target.args[0], grain)
@@ -334,9 +356,24 @@ class Binder:
         if target.op == "or" and any(part.node is not None for part in parts):
             # One side can still prove it true, but never false.
             parts = [Bound(UNKNOWN_TRUTH, p.missing) if p.node is None else p for p in parts]
-        return self._apply(target.op, parts, grain, True, None)
+        bound = self._apply(target.op, parts, grain, True, None)
+        for part in parts:
+            if part.node is not None and part.node.op == "dated" and bound.needs:
+                # On the dates on which this side decides, the other's signals are not needed.
+                logic = partial(make, grain=SAMPLE, truth=True)
+                decides = part.node if target.op == "or" else logic("not", part.node)
+                bound = bound._replace(needs=frozenset([logic("or", decides, bound.present)]))
+        return bound
 
     _bind_or = _bind_while = _bind_and
+
+    def _bind_all(self, target: Node, grain: Grain) -> Bound:
+        """A check's requirements: one that fails decides, whatever the others lack."""
+        parts = [self.bind(arg, grain) for arg in target.args]
+        both = partial(make, "and", grain=grain, truth=True)
+        made = reduce(both, [part.node or UNKNOWN_TRUTH for part in parts])
+        undecided = on_date(made, -1).value is None and any(part.node is None for part in parts)
+        return _from(None if undecided else made, parts)
 
     def _bind_summary(self, target: Node, grain: Grain) -> Bound:
         kind, source = cast(tuple[str, Grain], target.value)

@@ -39,6 +39,11 @@ def write_baseline(path: Path, entries: Mapping[str, Stored], about: Mapping[str
         draft.write_text(text + "\n", encoding="utf-8", newline="\n")
 
 
+def plant_of(path: Path) -> object:
+    """The name in a baseline that has been read."""
+    return json.loads(read_source(path).text).get("plant")
+
+
 def read_baseline(path: Path) -> dict[str, Stored]:
     try:
         content = json.loads(read_source(path).text)

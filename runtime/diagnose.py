@@ -63,9 +63,14 @@ def diagnose(
     if plant.baseline:
         from diag.runtime import recall
 
-        facts = recall.recall(plant.baseline, program, facts, doubts)
+        facts = recall.recall(plant, program, facts, doubts)
     bound = bind_program(program, facts)
     whole, log = gathering.read(bound.signals_read() | extra)
+    if fitted := gathering.fitted(whole):
+        facts = replace(facts, fitted=fitted)
+        bound = bind_program(program, facts)
+        if bound.signals_read() - whole.signals.keys():
+            whole, log = gathering.read({*bound.signals_read(), *whole.signals})
     log = replace(log, columns={})  # Where a signal was converted, this frees its original.
     inputs = within_period(whole, *period)
     if bound.binder.asked_for_step or (bound.binder.asked_for_zone and not log.clock.known):
@@ -77,12 +82,16 @@ def diagnose(
     if not facts.signals and program.of_stage("signal") and not (profile and profile.unassigned):
         init = "`diag init --rules`" if any(map(Trail.is_path, rulesets)) else "`diag init`"
         doubts.append(f"No column of the log is mapped to a signal; {init} proposes a mapping.")
-    noted = [*program.own_warnings, *(Diagnostic(doubt, level="warning") for doubt in doubts)]
+    noted = [
+        *program.own_warnings,
+        *(Diagnostic(doubt, level="warning") for doubt in dict.fromkeys(doubts)),
+    ]
     warnings = [warning.render() for warning in noted]
     rows = log.rows if inputs is whole else min(log.rows, len(inputs.samples))
     paths = [source for source in sources if isinstance(source, Path)]
     weather = plant.weather.logs if plant.weather else ()
     problems = card.problems(gathering.problems, paths) if card else gathering.problems
+    problems = list(dict.fromkeys(problems))
     return Diagnosis(
         plant.name,
         rows,

@@ -6,12 +6,14 @@ from collections.abc import Collection, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from diag.compiler.program import Definition, Program
-from diag.dsl.errors import error_in
-from diag.runtime.arrays import Times
+from diag.dsl.errors import InputError, error_in
+from diag.dsl.units import parse_unit
+from diag.runtime.arrays import HOUR, Times
 from diag.runtime.axes import Axis
 from diag.runtime.clock import Clock
 from diag.runtime.convert import signal_data
@@ -21,10 +23,12 @@ from diag.runtime.mapping import Feeds, feeds_by_name, meanings_of, stated_feeds
 from diag.runtime.plant import Plant
 from diag.runtime.profile_channels import Wiring
 from diag.runtime.readers import OpenLogs, open_logs
+from diag.runtime.sampling import usual_step
 from diag.runtime.threads import in_background
 from diag.runtime.weather import interpolated, weather_axis
 
 _SUSPICIOUS_SHARE = 0.5
+_COARSEST_SUNSHINE = 3.3 * HOUR
 
 
 @dataclass
@@ -45,8 +49,8 @@ class Gathering:
         by_name, unclear = feeds_by_name(self.program, self.logs.headings)
         so_far: Feeds = {}
         self.feeds: list[Feeds] = []
-        for stretch in self.plant.stretches:
-            so_far |= stated_feeds(stretch.signals, self.program, self.logs.headings)
+        for stated in self._stated_feeds():
+            so_far |= stated
             self.feeds.append(by_name | (self.wiring.feeds(so_far) if self.wiring else {}) | so_far)
         mapped = {c for each in self.feeds for feed in each.values() if feed for c in feed.columns}
         for column in sorted(set(unclear) - mapped):
@@ -65,6 +69,36 @@ class Gathering:
             stated = stated_feeds(weather.signals, self.program, self._weather.headings)
             self._weather_feeds = {name: feed for name, feed in (named | stated).items() if feed}
             self._interpret(self._weather, self._weather_feeds)
+            self._leave_out_coarse_sunshine(self._weather, weather.logs[0])
+
+    def _stated_feeds(self) -> list[Feeds]:
+        stated = [stretch.signals for stretch in self.plant.stretches]
+        try:
+            return [stated_feeds(each, self.program, self.logs.headings) for each in stated]
+        except InputError:
+            if len(stated) == 1:
+                raise
+        # A column that was renamed is only in the logs of its own time.
+        log = self.logs.read([])
+        first, last = np.searchsorted(self._dates(log), log.time[[0, -1]], "right")
+        in_force = {name: entry for each in stated[: first + 1] for name, entry in each.items()}
+        stated = [in_force, *(e if first < n <= last else {} for n, e in enumerate(stated) if n)]
+        return [stated_feeds(each, self.program, self.logs.headings) for each in stated]
+
+    def _dates(self, log: Log) -> Times:
+        starts = [stretch.start for stretch in self.plant.stretches if stretch.start]
+        return np.array([log.clock.instant(start) for start in starts], np.int64)
+
+    def _leave_out_coarse_sunshine(self, weather: OpenLogs, origin: Path) -> None:
+        """Drawn between means over many hours, the sun would shine at night."""
+        signals, irradiance = self.program.definitions, parse_unit("W/m²").dimension
+        names = [n for n in self._weather_feeds if signals[n].type.unit.dimension == irradiance]
+        if names and usual_step(weather.read([]).time) > _COARSEST_SUNSHINE:
+            for name in names:
+                del self._weather_feeds[name]
+                self.warnings.append(
+                    f"The rows of {origin} are over 3 h apart, so `{name}` is not used."
+                )
 
     def _interpret(self, logs: OpenLogs, *stretches: Feeds) -> None:
         signals = self.program.definitions
@@ -131,13 +165,19 @@ class Gathering:
         self.problems += log.problems
         samples = Axis.of_samples(log.time, self.plant.read_options.max_gap, log.end)
         samples = samples.ending_on_last_day(log.clock)
-        starts = [stretch.start for stretch in self.plant.stretches if stretch.start]
-        dates = np.array([log.clock.instant(start) for start in starts], np.int64)
+        dates = self._dates(log)
         signals = {name: self._signal(self.program.definitions[name], log, dates) for name in own}
         signals |= self._weather_signals(wanted, log.time, log.clock, signals)
         for name, data in signals.items():
             self._warn_if_mostly_implausible(self.program.definitions[name], data)
         return Inputs(samples, log.clock, signals, dates), log
+
+    def fitted(self, inputs: Inputs) -> tuple[frozenset[str], ...]:
+        """As `Facts.fitted`. An input that never has a reading has nothing on it."""
+        weather, empty = self.weather_signals, inputs.without_readings
+        by_date = [weather.union(n for n, feed in each.items() if feed) for each in self.feeds]
+        fitted = tuple(signals - empty for signals in by_date)
+        return () if set(fitted) == {self.signals} else fitted
 
     def _signal(self, signal: Definition, log: Log, dates: Times) -> SignalData:
         feeds = [each.get(signal.name) for each in self.feeds]

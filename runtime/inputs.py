@@ -21,6 +21,12 @@ class SignalData:
     def is_truth(self) -> bool:
         return bool(self.values.dtype == np.int8)
 
+    @property
+    def is_empty(self) -> bool:
+        # A glance at a few values nearly always settles it.
+        parts = (self.values[:: 1 + len(self.values) // 100], self.values)
+        return not any((x if self.is_truth else x == x).any() for x in parts)
+
     def part(self, rows: slice) -> SignalData:
         return SignalData(self.values[rows], None if self.states is None else self.states[rows])
 
@@ -32,6 +38,10 @@ class Inputs:
     signals: dict[str, SignalData]
     dates: Times = field(default_factory=lambda: np.empty(0, np.int64))
     """The instants from which the plant file changes something."""
+
+    @property
+    def without_readings(self) -> frozenset[str]:
+        return frozenset(name for name, signal in self.signals.items() if signal.is_empty)
 
     def part(self, rows: slice) -> Inputs:
         signals = {name: signal.part(rows) for name, signal in self.signals.items()}

@@ -76,8 +76,22 @@ def _shares(plant: BoundProgram, run: Evaluation) -> _Shares:
             entry = make("or", has_reading, error, grain=SAMPLE, truth=True)
         signals.append([coverage(each, DAY) for each in (valid, has_reading, entry)])
     run.compute(share for shares in signals for share in shares)
-    fitted = [[run[share] for share in shares] for shares in signals if run[shares[1]].any()]
+    fitted = {
+        name: [run[share] for share in shares]
+        for name, shares in zip(run.inputs.signals, signals, strict=True)
+        if run[shares[1]].any()
+    }
     if not fitted:
         rows = run[coverage(TRUE, DAY)]
-        fitted = [[np.zeros_like(rows) if signals else rows] * 3]
-    return _Shares(*np.array(fitted).transpose(1, 0, 2))
+        return _Shares(*[np.array([np.zeros_like(rows) if signals else rows])] * 3)
+    table = np.array(list(fitted.values()))
+    if plant.facts.fitted:
+        # Nor does one on the dates for which the plant file does not map it.
+        best, days = table.max(axis=0)[[0, 0, 2]], run.axis(DAY)
+        first, last = (
+            np.searchsorted(run.inputs.dates, x, "right") for x in (days.start, days.end - 1)
+        )
+        for own, name in zip(table, fitted, strict=True):
+            has = np.array([name in signals for signals in plant.facts.fitted])
+            np.copyto(own, best, where=~(has[first] & has[last]))
+    return _Shares(*table.transpose(1, 0, 2))

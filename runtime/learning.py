@@ -40,6 +40,8 @@ class Progress:
     band: Band | None
     outside: int | None = None
     """Of the last `TRIAL_RUNS`, by a band learnt without them; None if they cannot be spared."""
+    without_value: int = 0
+    """Runs that do not count, where there is none that does."""
 
     @property
     def enough(self) -> bool:
@@ -99,6 +101,8 @@ def _bands(run: Evaluation, values: list[Node], by_season: bool) -> tuple[Progre
     table, months = side_by_side(run, values), months_of(run, values[0].grain)
     known = np.isfinite(table).all(axis=1)
     rows = {name: np.flatnonzero(known & np.isin(months, SEASONS[name])) for name in SEASONS}
+    if not known.any():
+        return (Progress((), 0, None, without_value=len(table)),)
     if by_season:
         return tuple(_band(run, values, table, rows[s], (s,)) for s in SEASONS if len(rows[s]))
     # Starts differ from season to season, so a band says nothing of one that it has hardly seen.

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from pathlib import Path
 
 from diag.compiler.bind import Facts
 from diag.compiler.grain import DAY
@@ -12,19 +11,22 @@ from diag.compiler.graph import Node, room_to_recurse
 from diag.compiler.lessons import lessons, recipe
 from diag.compiler.program import Program
 from diag.runtime.bands import SEASONS
-from diag.runtime.baseline import read_baseline
+from diag.runtime.baseline import plant_of, read_baseline
 from diag.runtime.execute import Evaluation
+from diag.runtime.plant import Plant
 from diag.runtime.run_calls import months_of
 
 
-def recall(path: Path | None, program: Program, facts: Facts, doubts: list[str]) -> Facts:
+def recall(plant: Plant, program: Program, facts: Facts, doubts: list[str]) -> Facts:
     """Says in `doubts` what is left out, and why."""
-    if path is None:
+    if (path := plant.baseline) is None:
         return facts
     if not path.exists():
         doubts.append(f"There is no baseline {path} yet; `diag learn` makes it.")
         return facts
     stored, learnt = read_baseline(path), dict[Node, Hashable]()
+    if plant.name and (other := plant_of(path)) and other != plant.name:
+        doubts.append(f"{path} was learnt on the plant `{other}`; check that this is the same.")
     with room_to_recurse():
         for lesson in lessons(program):
             if (entry := stored.get(lesson.name)) is None:

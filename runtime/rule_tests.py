@@ -40,7 +40,8 @@ def run_tests(program: Program) -> Iterator[Outcome]:
 def run_test(program: Program, checked: CheckedTest) -> Outcome:
     given = checked.test.block.given
     inputs = given_inputs(given, checked.signals)
-    facts = Facts(frozenset(inputs.signals), (checked.values,))
+    signals, empty = frozenset(inputs.signals), inputs.without_readings
+    facts = Facts(signals, (checked.values,), fitted=(signals - empty,) if empty else ())
     facts = facts_for_test(program, facts, inputs, checked.test.block)
     subjects = {each.subject.name for each in checked.lines}
     findings = judge(bind_program(program, facts, only=subjects), inputs)

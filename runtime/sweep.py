@@ -14,11 +14,13 @@ from diag.compiler.check_operators import difference_of
 from diag.compiler.program import Definition, Program
 from diag.compiler.types import number
 from diag.compiler.values import show_value
+from diag.dsl.errors import Diagnostic
 from diag.dsl.source import Source
 from diag.runtime.findings import Diagnosis, FaultResult
 from diag.runtime.judge import judge
 from diag.runtime.plant import Plant
 from diag.runtime.plant_values import full_name, read_value
+from diag.runtime.recall import recall
 from diag.runtime.set_params import with_params
 from diag.runtime.toml_file import Entry
 
@@ -52,7 +54,10 @@ def sweep(
     program, inputs = first.findings.bound.program, first.findings.evaluation.inputs
     param = program.definitions[_name_of(varied, "param", program)]
     values = _values(param, varied, [read_value(each, param) for each in written], step)
-    plants = [_bound_with(first.findings.bound, param, value) for value in values]
+    doubts: list[str] = []
+    plants = [_bound_with(first.findings.bound, plant, param, value, doubts) for value in values]
+    noted = [Diagnostic(doubt, level="warning").render() for doubt in doubts]
+    first = replace(first, warnings=list(dict.fromkeys([*first.warnings, *noted])))
     names = [_name_of(Entry("", Source("--fault", ""), (f,)), "fault", program) for f in faults]
     results: dict[str, list[FaultResult]] = {name: [] for name in names or _affected(plants)}
     for name in results.keys() - plants[0].faults.keys():
@@ -99,9 +104,12 @@ def _values(
     return [min(low + n * size, high) for n in range(math.floor((high - low) / size + 1e-9) + 1)]
 
 
-def _bound_with(bound: BoundProgram, param: Definition, value: Hashable) -> BoundProgram:
+def _bound_with(
+    bound: BoundProgram, plant: Plant, param: Definition, value: Hashable, doubts: list[str]
+) -> BoundProgram:
     values = tuple({**stretch, param.name: value} for stretch in bound.facts.values)
-    return bind_program(bound.program, replace(bound.facts, values=values), only=bound.faults)
+    facts = recall(plant, bound.program, replace(bound.facts, values=values), doubts)
+    return bind_program(bound.program, facts, only=bound.faults)
 
 
 def _affected(plants: list[BoundProgram]) -> list[str]:

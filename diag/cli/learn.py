@@ -146,6 +146,13 @@ def _verdict(progress: Progress) -> str:
     from diag.runtime.bands import LEAST_RUNS
     from diag.runtime.learning import LEAST_IN_SEASON, TRIAL_RUNS
 
+    if progress.without_value:
+        from diag.runtime.run_shapes import LEAST_SAMPLES
+
+        return (
+            f"None of the {progress.without_value} in the log gives a value: each lacks data, "
+            f"or has under {LEAST_SAMPLES} samples for a spectrum."
+        )
     if progress.band is None and progress.runs >= LEAST_RUNS:
         return f"Too few: it takes {LEAST_IN_SEASON} in one season."
     if progress.band is None:

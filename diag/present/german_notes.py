@@ -169,6 +169,12 @@ NOTES = {
         "Zirkulationspumpe, Warmwasserpumpe und dritter Heizkreis sind je nach Baureihe anders "
         "angeschlossen und werden nicht geraten: unter `[signals]` zuordnen, etwa {}."
     ),
+    "The rows of {} are over 3 h apart, so {} is not used.": (
+        "Die Zeilen von {} liegen über 3 h auseinander, daher wird {} nicht verwendet."
+    ),
+    "{} was learnt on the plant {}; check that this is the same.": (
+        "{} wurde an der Anlage {} gelernt; bitte prüfen, ob es dieselbe ist."
+    ),
     "There is no baseline {} yet; `diag learn` makes it.": (
         "Die Referenz {} gibt es noch nicht; `diag learn` erstellt sie."
     ),

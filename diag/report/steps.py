@@ -164,7 +164,7 @@ class Steps:
         def add(part: Term) -> None:
             part = self._readings.plainly(part)
             node = part.typed.node
-            own = node.op == "ref" or terms.is_summary(part) or part.word in _OVER_TIME
+            own = node.op == "ref" or terms.is_summary(part) or part.word in (*_OVER_TIME, "learnt")
             if not (own or (node.truth and part.parts)):
                 for inner in part.parts:
                     add(inner)
@@ -177,6 +177,9 @@ class Steps:
 
     def _of_comparison(self, step: Step, term: Term, trace: Trace, window: Window) -> Step:
         say, value = self._say, terms.sides(term)[0]
+        if trace.grain.is_period and len(rows := window.rows(trace.axis)) == 1:
+            # A period is judged by the params of its start.
+            window = Window.at(max(int(trace.axis.start[rows[0]]), self._traces.whole.start))
         against = {
             "value": self._readings.of(value, window),
             "needed": self._readings.needed(term, window),
@@ -269,7 +272,8 @@ class Steps:
 
     def _of_other(self, step: Step, term: Term, trace: Trace, window: Window) -> Step:
         say, node, rows = self._say, term.typed.node, window.rows(trace.axis)
-        below = [] if term.word == "ago" and len(rows) == 1 else self._values(term.parts, window)
+        elsewhen = term.word == "learnt" or (term.word == "ago" and len(rows) == 1)
+        below = [] if elsewhen else self._values(term.parts, window)
         if term.word == "available" or (term.word == "not" and step.state == "holds"):
             below = [replace(each, aside=True) for each in below]
         if term.word in ("ago", "change", "rate") and len(rows) == 1:

@@ -213,7 +213,12 @@ class _Protocol:
         say, binder = self._say, self._findings.bound.binder
         for each in settings_of(self._findings, "param"):
             rule = each.rule
-            note = say("assumed") if rule.name in binder.bind(rule.node).assumed else ""
+            bound = binder.bind(rule.node)
+            note = say("assumed") if rule.name in bound.assumed else ""
+            if bound.node is not None and bound.node.op == "dated":
+                before = dict.fromkeys(dated.value for dated in bound.node.args)
+                shown = (say.value(value, rule.type) for value in before if value is not None)
+                note = ", ".join(filter(None, [" → ".join(shown), note]))
             yield [say.label(rule), _cell(each.value, rule.type, say), _unit(rule), note, rule.name]
 
     def _schedules(self) -> _Rows:

@@ -181,3 +181,31 @@ def test_a_value_that_a_param_makes_fixed_can_stand_in_a_deviation(compressor):
     compressor.edit_rules(peak, f"if longest_start > 1 s then 1 kW else {peak}")
     assert compressor.learn().status == 0
     assert compressor.verdict()["status"] == "detected"
+
+
+def test_a_sweep_uses_the_baseline_only_for_the_value_it_was_learnt_with(compressor):
+    compressor.learn()
+    compressor.run()
+    log, plant = compressor.folder / "log.parquet", compressor.plant
+    for values in ("1 min, 70 s", "70 s, 1 min"):
+        ran = diag("sweep", log, "--plant", plant, "--vary", f"longest_start={values}")
+        rows = [line.split() for line in ran.out.splitlines()]
+        statuses = {row[0]: row[2] for row in rows if row[1:2] == ["min"]}
+        assert statuses.pop("1") == "detected"
+        assert list(statuses.values()) == ["skipped"]
+
+
+def test_another_plants_baseline_is_pointed_out(compressor):
+    compressor.describe('name = "North"')
+    compressor.learn()
+    assert "learnt on the plant" not in compressor.run().err
+    compressor.describe('name = "South"')
+    assert "learnt on the plant `North`" in compressor.run().err
+
+
+@pytest.mark.parametrize("options", [[], ["--seasons"]])
+def test_a_window_too_short_for_a_spectrum_is_named(compressor, options):
+    compressor.edit_rules("after(started(running), run_up)", "after(started(running), run_up / 2)")
+    ran = compressor.learn(options=options)
+    assert (ran.status, compressor.baseline.exists()) == (2, False)
+    assert "under 32 samples" in ran.err

@@ -137,3 +137,13 @@ def test_hourly_horizontal_irradiance_is_turned_onto_an_east_and_a_west_roof(tmp
     expected = 0.6 * on_roof(150) + 0.4 * on_roof(270)
     result = diag.run(log, plant, "solar")
     assert figure(result, "solar.irradiation") == pytest.approx(expected, rel=0.03)
+
+
+@pytest.mark.parametrize(("hours", "used"), [(3, True), (6, False)])
+def test_irradiance_from_rows_many_hours_apart_is_not_used(tmp_path, hours, used):
+    rules = write(tmp_path / "a.rules", "ruleset a\nsignal sun : W/m²\nmetric most = max(sun)\n")
+    table(step=timedelta(hours=hours), sun=[300.0] * 4).write_csv(tmp_path / "weather.csv")
+    plant = {"weather": {"file": str(tmp_path / "weather.csv")}}
+    result = diag.run(table(other=[1.0] * 180), plant, rules)
+    assert figure(result, "a.most") == (300 if used else None)
+    assert ("over 3 h apart" in " ".join(result.warnings)) != used
