@@ -85,10 +85,13 @@ class Binder:
         self._program, self._facts, self._distrust = program, facts, distrust
         self._bound: dict[tuple[Node, Grain | None], Bound] = {}
         self._faults: dict[str, tuple[Bound, dict[str, Node]]] = {}
+        then = zip(facts.fitted or [facts.signals] * len(facts.values), facts.values, strict=True)
         self._by_date = [
-            Binder(program, replace(facts, signals=signals, fitted=()), distrust)
-            for signals in facts.fitted
+            Binder(program, replace(facts, signals=signals, values=(values,), fitted=()), distrust)
+            for signals, values in (then if facts.fitted or len(facts.values) > 1 else ())
         ]
+        self.asked_about: list[Node] = []
+        """What `available` has looked at: only reading shows whether those inputs are fitted."""
         self.asked_for_step = self.asked_for_zone = False
 
     def bind(self, target: Node, within: Grain = SAMPLE) -> Bound:
@@ -120,6 +123,7 @@ class Binder:
         if only_if.node is None:
             return only_if
         answers = only_if.node.args or (only_if.node,)
+        answers = answers[-1:] if verdict.stage == "check" else answers
         if not any(cast(int, answer.value or 0) > 0 for answer in answers):
             return Bound(None, reason="not_applicable")
         return None
@@ -209,8 +213,9 @@ class Binder:
         return Bound(dated([TRUE if answer else FALSE for answer in answers]))
 
     def _bind_available(self, target: Node, grain: Grain) -> Bound:
-        if self.bind(target.args[0], DAY).node is None:
+        if (asked := self.bind(target.args[0], DAY).node) is None:
             return Bound(FALSE)
+        self.asked_about.append(asked)
         then = [binder.bind(target.args[0], DAY).node for binder in self._by_date]
         return Bound(dated([FALSE if each is None else TRUE for each in then] or [TRUE]))
 
@@ -222,8 +227,16 @@ class Binder:
 
     def _reading(self, signal: Node) -> Bound:
         name, _ = cast(tuple[str, Any], signal.value)
-        if name in self._facts.signals:
-            return Bound(node("input", grain=SAMPLE, truth=signal.truth, value=(name, "reading")))
+        if name not in self._facts.signals:
+            return self._stand_in(signal, name)
+        own = node("input", grain=SAMPLE, truth=signal.truth, value=(name, "reading"))
+        fitted = dated([TRUE if name in each else FALSE for each in self._facts.fitted] or [TRUE])
+        if fitted is TRUE or (other := self._stand_in(signal, name)).node is None:
+            return Bound(own)
+        chosen = make("if", fitted, own, other.node, grain=SAMPLE, truth=signal.truth)
+        return Bound(chosen, assumed=other.assumed)
+
+    def _stand_in(self, signal: Node, name: str) -> Bound:
         lacking = frozenset([name])
         for stand_in in signal.args:
             if (bound := self.series(stand_in)).node is not None:
@@ -259,11 +272,11 @@ class Binder:
             refused = make("not", value.present, grain=SAMPLE, truth=True)
             return Bound(make("if", has_reading, refused, UNKNOWN_TRUTH, grain=SAMPLE, truth=True))
         source = reading.node.args[0] if reading.node.op == "plausible" else reading.node
-        if source.op != "input":
-            return Bound(make("if", has_reading, FALSE, UNKNOWN_TRUTH, grain=SAMPLE, truth=True))
-        name, _ = cast(tuple[str, str], source.value)
-        flagged = node("input", grain=SAMPLE, truth=True, value=(name, target.value))
         fine = make("known", source, grain=SAMPLE, truth=True)
+        name, _ = cast(tuple[str, str], (source if source.op == "input" else signal).value)
+        if name not in self._facts.signals:
+            return Bound(make("if", has_reading, FALSE, UNKNOWN_TRUTH, grain=SAMPLE, truth=True))
+        flagged = node("input", grain=SAMPLE, truth=True, value=(name, target.value))
         return Bound(make("if", fine, FALSE, flagged, grain=SAMPLE, truth=True))
 
     def _bind_logging(self, target: Node, grain: Grain) -> Bound:

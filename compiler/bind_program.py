@@ -73,6 +73,7 @@ class BoundProgram:
 
     def signals_read(self) -> set[str]:
         extra = [n for f in self.faults.values() for n in (f.loss, f.without_assumptions) if n]
+        extra += self.binder.asked_about
         inputs = [each for each in inputs_first(self.roots + extra) if each.op == "input"]
         return {cast(tuple[str, str], each.value)[0] for each in inputs}
 

@@ -142,7 +142,7 @@ _MEANT = {
 # How a computed value is shown where nothing says otherwise.
 _USUAL = (
     "K h kW kWh l/min l m² m kg bar ° € A V 1/h K/h Kh W/m² kWh/m² €/kWh g/kWh kg/m³ kJ/(kg·K) "
-    "W/K W/(m²·K) m/s kg/h kJ/K runs months"
+    "kJ/(l·K) W/K W/(m²·K) m/s kg/h kJ/K runs months"
 )
 _ATOM = re.compile(r"(1|[^\d²³^]+)\^?([2-4²³])?")
 _LOOK_ALIKES = str.maketrans({"º": "°", "˚": "°", "℃": "°C", "℉": "°F", "\u212a": "K", "*": "·"})

@@ -66,7 +66,7 @@ def diagnose(
         facts = recall.recall(plant, program, facts, doubts)
     bound = bind_program(program, facts)
     whole, log = gathering.read(bound.signals_read() | extra)
-    if fitted := gathering.fitted(whole):
+    while (fitted := gathering.fitted(whole)) != facts.fitted:
         facts = replace(facts, fitted=fitted)
         bound = bind_program(program, facts)
         if bound.signals_read() - whole.signals.keys():

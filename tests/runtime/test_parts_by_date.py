@@ -60,6 +60,34 @@ def test_an_input_that_never_has_a_reading_is_no_part(rules):
     assert found(diag.run(log, rules=rules)) == found(diag.run(log.drop("second"), rules=rules))
 
 
+STAND_INS = """ruleset m
+use quality
+signal pump  : on/off
+signal speed : %
+signal spare : °C
+provide pump = speed > 0 %
+param late : K
+param has_boiler = true
+setting setpoint : °C
+metric hours = duration(pump)
+metric with_late = duration(available(late) and known(speed))
+metric with_spare = duration(available(spare) and known(speed))
+check low { title "Low"  only if has_boiler  require setpoint <= 50 °C }
+"""
+
+
+@pytest.mark.parametrize("pump", [[1] * 24 + [0] * 48, [None] * 72])
+@pytest.mark.parametrize("rules_text", [STAND_INS, STAND_INS.replace("use quality\n", "")])
+def test_stand_ins_params_and_checks_follow_the_dates(tmp_path, pump, rules_text):
+    later = {"signals": {"m.pump": False}, "params": {"m.late": "1 K", "m.has_boiler": False}}
+    plant = {"settings": {"m.setpoint": "55 °C"}, "changes": [{"from": "2024-06-02", **later}]}
+    log = table(step=HOUR, pump=pump, speed=[50.0] * 72, spare=[float("nan")] * 72)
+    result = diag.run(log.cast({"pump": float}), plant, write(tmp_path / "m.rules", rules_text))
+    figures = dict(result.metrics["name", "value"].rows())
+    assert [figures[f"m.{n}"] for n in ("hours", "with_late", "with_spare")] == [72, 48, 0]
+    assert (found(result), result.checks["status"].item()) == ({}, "skipped")
+
+
 def test_a_renamed_column_need_only_be_in_the_logs_of_its_time(rules):
     plant = {
         "signals": {"m.first": "old"},
