@@ -25,7 +25,7 @@ fault no_flow { title "No flow"  severity critical  when still_while_driven }
 
 def _against(work: str, times: dict[str, float], rival: str, target: int | None) -> None:
     ratio, whole = times[rival] / times["plan"], times[rival] / times["diag.run"]
-    figure = f"{ratio:.3g}× ({seconds(times[rival])}); whole `diag.run` {whole:.2g}×"
+    figure = f"{ratio:,.1f}× ({seconds(times[rival])}); whole `diag.run` {whole:,.1f}×"
     report(
         f"{work}, against {rival}",
         figure,
