@@ -77,7 +77,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as card:
         write_card(Path(card))
         review = ("-m", "diag", "run", card, "--format", "json")
-        first = timed(*review)
+        timed(*review)  # Fills the caches.
         best = min(timed(*review) for _ in range(REPEATS))
         plain = min(timed("-c", PLAIN_POLARS, card) for _ in range(REPEATS))
         files = len(list(Path(card).glob("mi*.txt")))
@@ -86,7 +86,6 @@ def main() -> None:
     for name, (clock, busy, _) in (
         ("Plain Polars, reading only", plain),
         ("`diag run`", best),
-        ("`diag run`, the first time", first),
     ):
         print(f"| {name} | {clock:.1f} s | {busy:.1f} s | {busy / plain[1]:.1f} |")
 
