@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from diag.runtime.kernels import library
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -15,6 +17,11 @@ settings.register_profile(
     "thorough", settings.get_profile("seeded"), derandomize=False, max_examples=3000
 )
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
+
+
+def pytest_sessionstart():
+    """On a new machine, the first test would else find a note on compiling in its output."""
+    library.load()
 
 
 @pytest.fixture(scope="session")
