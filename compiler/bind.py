@@ -46,6 +46,13 @@ class Facts:
     fitted: tuple[frozenset[str], ...] = ()
     """For each stretch, the signals that it really has; empty where that is all of them."""
 
+    def by_date(self) -> list[Facts]:
+        """For each stretch; none where these hold throughout."""
+        if not self.fitted and len(self.values) == 1:
+            return []
+        stretches = zip(self.fitted or [self.signals] * len(self.values), self.values, strict=True)
+        return [replace(self, signals=s, values=(v,), fitted=()) for s, v in stretches]
+
     def reports_on(self, signal: str | None) -> bool:
         return signal is None or (signal in self.signals and signal not in self.second_names)
 
@@ -85,11 +92,7 @@ class Binder:
         self._program, self._facts, self._distrust = program, facts, distrust
         self._bound: dict[tuple[Node, Grain | None], Bound] = {}
         self._faults: dict[str, tuple[Bound, dict[str, Node]]] = {}
-        then = zip(facts.fitted or [facts.signals] * len(facts.values), facts.values, strict=True)
-        self._by_date = [
-            Binder(program, replace(facts, signals=signals, values=(values,), fitted=()), distrust)
-            for signals, values in (then if facts.fitted or len(facts.values) > 1 else ())
-        ]
+        self._by_date = [Binder(program, each, distrust) for each in facts.by_date()]
         self.asked_about: list[Node] = []
         """What `available` has looked at: only reading shows whether those inputs are fitted."""
         self.asked_for_step = self.asked_for_zone = False

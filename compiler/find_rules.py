@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable
+from collections.abc import Collection, Container, Iterable
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -25,6 +25,10 @@ def shipped_folder() -> Path:
 
 def shipped_rulesets() -> list[str]:
     return list(_shipped_rulesets())
+
+
+def shipped_rulesets_of(signals: Collection[str]) -> list[str]:
+    return [name for name in _shipped_rulesets() if any(s.startswith(f"{name}.") for s in signals)]
 
 
 @cache

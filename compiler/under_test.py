@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
-from diag.compiler.check_tests import check_tests
+from diag.compiler.check_tests import CheckedTest, check_tests
 from diag.compiler.find_rules import Rules
 from diag.compiler.graph import room_to_recurse
 from diag.compiler.load import Loaded, load
@@ -14,28 +14,29 @@ from diag.compiler.program import Program
 from diag.dsl.errors import InputError
 
 
-def programs_under_test(requests: Iterable[Rules]) -> tuple[Program, list[Program]]:
-    """All the rules together, and then one program for each ruleset whose tests are asked for."""
+def checked_tests(requests: Iterable[Rules]) -> tuple[Program, list[tuple[Program, CheckedTest]]]:
+    """All the rules together, and each test that is asked for with the program it runs on."""
     with room_to_recurse():
         loaded = load(requests)
     whole = compile_loaded(loaded)
-    tested = dict.fromkeys(each.test.ruleset for each in check_tests(whole))
-    return whole, [_alone(ruleset, loaded, whole) for ruleset in tested]
+    by_ruleset: dict[str, list[tuple[Program, CheckedTest]]] = defaultdict(list)
+    for each in check_tests(whole):
+        by_ruleset[each.test.ruleset].append((whole, each))
+    return whole, [test for name, own in by_ruleset.items() for test in _alone(name, loaded) or own]
 
 
-def _alone(ruleset: str, loaded: Loaded, whole: Program) -> Program:
+def _alone(ruleset: str, loaded: Loaded) -> list[tuple[Program, CheckedTest]] | None:
     """Another ruleset's `override`, `provide` or `disable` must not fail this one's tests."""
-    own = {file.source.name for file in loaded.files if file.ruleset == ruleset} & loaded.requested
     needed = set(_with_those_used(ruleset, loaded))
     files = [file for file in loaded.files if file.ruleset in needed]
-    if len(files) < len(loaded.files):
-        try:
-            program = compile_loaded(Loaded(files, own), try_defaults=False)
-            check_tests(program)
-            return program
-        except InputError:
-            pass  # It names another ruleset without `use`, and so needs the others.
-    return replace(whole, requested=frozenset(own))
+    if len(files) == len(loaded.files):
+        return None
+    own = {file.source.name for file in files if file.ruleset == ruleset} & loaded.requested
+    try:
+        program = compile_loaded(Loaded(files, own), try_defaults=False)
+        return [(program, each) for each in check_tests(program)]
+    except InputError:
+        return None  # It names another ruleset without `use`, and so needs the others.
 
 
 def _with_those_used(ruleset: str, loaded: Loaded) -> Iterator[str]:

@@ -28,6 +28,4 @@ DAY = 24 * HOUR
 
 
 def truths(holds: NDArray[np.bool_]) -> Truths:
-    degrees = holds.view(np.int8) * np.int8(-2)  # Wraps round to FULLY in the next step.
-    degrees -= np.int8(FULLY)
-    return degrees
+    return (holds.view(np.int8) * np.int8(2) - np.int8(1)) * np.int8(FULLY)

@@ -26,8 +26,6 @@ class Axis:
     """The usual step at each element; only axes that are scanned have it."""
     whole: NDArray[np.bool_] | None = None
     """Only runs have this: whether both ends were seen."""
-    gapless: bool = False
-    """Known beforehand, which spares the search for gaps."""
 
     def __len__(self) -> int:
         return len(self.start)
@@ -36,7 +34,7 @@ class Axis:
     def of_samples(cls, time: Times, max_gap: int | None = None, end: Times | None = None) -> Axis:
         time = np.ascontiguousarray(time)
         if end is None and (step := even_step(time)):
-            return cls(time, time + step, np.full(len(time), step), gapless=True)
+            return cls(time, time + step, np.full(len(time), step))
         steps = local_steps(time)
         return cls(time, standing_ends(time, steps, max_gap) if end is None else end, steps)
 
@@ -57,8 +55,6 @@ class Axis:
     @cached_property
     def breaks(self) -> Times:
         """The elements that follow a gap, and then the number of all."""
-        if self.gapless:
-            return np.array([len(self)])
         return np.append(np.flatnonzero(self.end[:-1] < self.start[1:]) + 1, len(self))
 
     @cached_property

@@ -39,12 +39,8 @@ def write_baseline(path: Path, entries: Mapping[str, Stored], about: Mapping[str
         draft.write_text(text + "\n", encoding="utf-8", newline="\n")
 
 
-def plant_of(path: Path) -> object:
-    """The name in a baseline that has been read."""
-    return json.loads(read_source(path).text).get("plant")
-
-
-def read_baseline(path: Path) -> dict[str, Stored]:
+def read_baseline(path: Path) -> tuple[dict[str, Stored], object]:
+    """What was learnt, and the name of the plant."""
     try:
         content = json.loads(read_source(path).text)
     except json.JSONDecodeError as error:
@@ -63,9 +59,10 @@ def read_baseline(path: Path) -> dict[str, Stored]:
     try:
         if content.get("checksum") != _checksum(content.get("learnt")):
             raise _damaged(path, "its content does not match its checksum")
-        return {name: _from_json(entry) for name, entry in content["learnt"].items()}
+        learnt = {name: _from_json(entry) for name, entry in content["learnt"].items()}
     except (AttributeError, KeyError, TypeError, ValueError, OverflowError, RecursionError):
         raise _damaged(path, "what was learnt is incomplete") from None
+    return learnt, content.get("plant")
 
 
 def _damaged(path: Path, why: str) -> InputError:

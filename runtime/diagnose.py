@@ -9,7 +9,7 @@ from typing import Any
 
 from diag.compiler.bind import Facts
 from diag.compiler.bind_program import bind_program
-from diag.compiler.find_rules import Rules, Trail, shipped_rulesets
+from diag.compiler.find_rules import Rules, Trail, shipped_rulesets, shipped_rulesets_of
 from diag.compiler.program import Definition, Program
 from diag.compiler.program_cache import program_to_run
 from diag.dsl.errors import Diagnostic, error_in
@@ -132,16 +132,11 @@ def _signals_behind(definitions: Iterable[Definition], program: Program) -> Iter
 
 def _fitting_rulesets(plant: Plant, logs: OpenLogs, origin: str) -> list[str]:
     """Where none is named: the shipped ones whose signals the plant file or the log names."""
-    shipped = shipped_rulesets()
     named = {name for stretch in plant.stretches for name in stretch.signals}
-    if not (fitting := _rulesets_of(named, shipped)):
-        everything = program_to_run(shipped)
-        fitting = _rulesets_of(set(feeds_by_name(everything, logs.headings)[0]), shipped)
+    if not (fitting := shipped_rulesets_of(named)):
+        everything = program_to_run(shipped_rulesets())
+        fitting = shipped_rulesets_of(feeds_by_name(everything, logs.headings)[0])
     if not fitting:
         hint = "`diag init` writes a plant file for it; or name rules with `--rules`."
         raise error_in(origin, "Nothing says which rules apply to this log.", hint)
     return fitting
-
-
-def _rulesets_of(signals: set[str], shipped: list[str]) -> list[str]:
-    return [name for name in shipped if any(signal.startswith(f"{name}.") for signal in signals)]

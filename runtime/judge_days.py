@@ -66,25 +66,22 @@ def classify_days(faults: Iterable[FaultResult], plant: BoundProgram, run: Evalu
 
 def _shares(plant: BoundProgram, run: Evaluation) -> _Shares:
     """A signal that never has a reading is not fitted, and counts against no day."""
-    signals: list[list[Node]] = []
+    fitted: dict[str, list[Node]] = {}
     for name, data in run.inputs.signals.items():
+        if data.is_empty:
+            continue
         valid = plant.binder.bind(plant.program.definitions[name].node).present
         reading = node("input", grain=SAMPLE, truth=data.is_truth, value=(name, "reading"))
         error = node("input", grain=SAMPLE, truth=True, value=(name, "sensor_error"))
         entry = has_reading = make("known", reading, grain=SAMPLE, truth=True)
         if data.states is not None:
             entry = make("or", has_reading, error, grain=SAMPLE, truth=True)
-        signals.append([coverage(each, DAY) for each in (valid, has_reading, entry)])
-    run.compute(share for shares in signals for share in shares)
-    fitted = {
-        name: [run[share] for share in shares]
-        for name, shares in zip(run.inputs.signals, signals, strict=True)
-        if run[shares[1]].any()
-    }
+        fitted[name] = [coverage(each, DAY) for each in (valid, has_reading, entry)]
+    run.compute(share for shares in fitted.values() for share in shares)
     if not fitted:
         rows = run[coverage(TRUE, DAY)]
-        return _Shares(*[np.array([np.zeros_like(rows) if signals else rows])] * 3)
-    table = np.array(list(fitted.values()))
+        return _Shares(*[np.array([np.zeros_like(rows) if run.inputs.signals else rows])] * 3)
+    table = np.array([[run[share] for share in shares] for shares in fitted.values()])
     if plant.facts.fitted:
         # Nor does one on the dates for which the plant file does not map it.
         best, days = table.max(axis=0)[[0, 0, 2]], run.axis(DAY)

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from diag.compiler.find_rules import shipped_rulesets
-from diag.compiler.program import Definition, Program
+from diag.compiler.find_rules import shipped_rulesets_of
+from diag.compiler.program import Program
 from diag.compiler.program_cache import program_to_run
 from diag.dsl.errors import Diagnostic, InputError, did_you_mean
 from diag.dsl.units import TEMPERATURE, Unit
@@ -124,21 +124,22 @@ def meanings_of(feeds: Iterable[tuple[Feed, Unit | None]]) -> dict[str, Meaning]
 def stated_meanings(plant: Plant, headings: Sequence[Heading]) -> dict[str, Meaning]:
     """For commands that run no rules, and so must not fail on them or on the mapping."""
     entries = [each for stretch in plant.stretches for each in stretch.signals.items()]
-    named = {name.partition(".")[0] for name, _ in entries}
-    feeds: list[tuple[Feed, Unit | None]] = []
-    signals, by_name = dict[str, Definition](), Feeds()
+    stated: list[tuple[Feed, Unit | None]] = []
+    units: dict[str, Unit] = {}
+    by_name: list[tuple[Feed, Unit | None]] = []
     with suppress(InputError):
-        if rulesets := plant.rulesets or [each for each in shipped_rulesets() if each in named]:
+        if rulesets := plant.rulesets or shipped_rulesets_of([name for name, _ in entries]):
             program = program_to_run(rulesets)
-            signals, by_name = program.of_stage("signal"), feeds_by_name(program, headings)[0]
+            signals, feeds = program.of_stage("signal"), feeds_by_name(program, headings)[0]
+            for name, entry in entries:
+                with suppress(InputError):
+                    signal = full_name(name, entry, signals, "signal", program)
+                    units[name], feeds[signal] = signals[signal].type.unit, None
+            by_name = [(feed, signals[name].type.unit) for name, feed in feeds.items() if feed]
     for name, entry in entries:
-        meant = [each for each in signals if name in (each, each.partition(".")[2])]
-        by_name |= dict.fromkeys(meant)
         with suppress(InputError):
-            unit = signals[meant[0]].type.unit if meant else None
-            feeds.append((_feed(entry, headings, is_switch=True), unit))
-    feeds += [(feed, signals[name].type.unit) for name, feed in by_name.items() if feed]
-    return meanings_of(feeds)
+            stated.append((_feed(entry, headings, is_switch=True), units.get(name)))
+    return meanings_of([*stated, *by_name])
 
 
 def find_column(entry: Entry, headings: Sequence[Heading]) -> str:

@@ -11,7 +11,7 @@ from diag.compiler.graph import Node, room_to_recurse
 from diag.compiler.lessons import lessons, recipe
 from diag.compiler.program import Program
 from diag.runtime.bands import SEASONS
-from diag.runtime.baseline import plant_of, read_baseline
+from diag.runtime.baseline import read_baseline
 from diag.runtime.execute import Evaluation
 from diag.runtime.plant import Plant
 from diag.runtime.run_calls import months_of
@@ -24,8 +24,9 @@ def recall(plant: Plant, program: Program, facts: Facts, doubts: list[str]) -> F
     if not path.exists():
         doubts.append(f"There is no baseline {path} yet; `diag learn` makes it.")
         return facts
-    stored, learnt = read_baseline(path), dict[Node, Hashable]()
-    if plant.name and (other := plant_of(path)) and other != plant.name:
+    stored, other = read_baseline(path)
+    learnt: dict[Node, Hashable] = {}
+    if plant.name and other and other != plant.name:
         doubts.append(f"{path} was learnt on the plant `{other}`; check that this is the same.")
     with room_to_recurse():
         for lesson in lessons(program):

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from diag.compiler.bind import Facts
 from diag.compiler.bind_program import bind_program
-from diag.compiler.check_tests import CheckedTest, check_tests
+from diag.compiler.check_tests import CheckedTest
 from diag.compiler.graph import room_to_recurse
 from diag.compiler.program import Program, RuleTest
 from diag.dsl.errors import Diagnostic
@@ -30,11 +29,6 @@ class Outcome:
     @property
     def test(self) -> RuleTest:
         return self.checked.test
-
-
-def run_tests(program: Program) -> Iterator[Outcome]:
-    for checked in check_tests(program):
-        yield run_test(program, checked)
 
 
 def run_test(program: Program, checked: CheckedTest) -> Outcome:

@@ -30,21 +30,21 @@ def command(
 ) -> None:
     """Run the test blocks of rules."""
     from diag.compiler.find_rules import with_test_folders
-    from diag.compiler.under_test import programs_under_test
+    from diag.compiler.under_test import checked_tests
     from diag.dsl.errors import error_in
     from diag.runtime.junit import write_junit
     from diag.runtime.rule_coverage import Coverage
-    from diag.runtime.rule_tests import run_tests
+    from diag.runtime.rule_tests import run_test
 
     # `--junit a.rules b.rules` would otherwise write over the first.
     if junit is not None and junit.suffix.lower() != ".xml":
         raise error_in(junit, "The name after `--junit` must end in `.xml`.")
-    whole, programs = programs_under_test(with_test_folders(rules))
+    whole, tests = checked_tests(with_test_folders(rules))
     covered, cases = Coverage(whole), []
-    for program in programs:
-        for outcome in run_tests(program):
-            cases.append(_report_test(outcome))
-            covered.add(outcome)
+    for program, test in tests:
+        outcome = run_test(program, test)
+        cases.append(_report_test(outcome))
+        covered.add(outcome)
     failed = sum(case.failure is not None for case in cases)
     if not cases:
         print("warning: these rules have no `test` blocks.", file=sys.stderr)

@@ -17,7 +17,7 @@ from diag.runtime.readers.files import SourceFile
 from diag.runtime.readers.headings import distinct_headings, parse_heading
 from diag.runtime.readers.layout import ENTITY_NAMES, build_layout
 from diag.runtime.readers.odd_offsets import (
-    ODD_OFFSET,
+    has_odd_offset,
     read_with_odd_offsets,
     with_text_for_odd_offsets,
 )
@@ -136,7 +136,7 @@ def _from_pandas(table: Any) -> pl.DataFrame:
         if cells.dtype == object:
             # Numbers and words can be mixed here, which Arrow does not take.
             cells = cells.astype("string")
-        elif ODD_OFFSET.search(str(getattr(cells.dtype, "tz", "")).encode()):
+        elif has_odd_offset(cells.dtype):
             cells = cells.dt.strftime("%Y-%m-%dT%H:%M:%S.%f%z").astype("string")
         while name in columns:
             name += " "

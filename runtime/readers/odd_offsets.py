@@ -11,7 +11,13 @@ from typing import Any
 
 import polars as pl
 
-ODD_OFFSET = re.compile(rb"[+-][01]\d:(?:15|30|45)")
+_ODD_OFFSET = r"[+-][01]\d:(?:15|30|45)"
+# In a schema, the zone is a text of six bytes behind its length.
+_IN_A_SCHEMA = re.compile(rf"\x06\0\0\0{_ODD_OFFSET}\0".encode())
+
+
+def has_odd_offset(dtype: object) -> bool:
+    return re.search(_ODD_OFFSET, str(getattr(dtype, "tz", ""))) is not None
 
 
 def read_with_odd_offsets(
@@ -22,8 +28,7 @@ def read_with_odd_offsets(
         if is_parquet:
             own = source if isinstance(source, Path) else io.BytesIO(source.getvalue())
             head = base64.b64decode(pl.read_parquet_metadata(own).get("ARROW:schema", ""))
-        # In a schema, the zone is a text of six bytes behind its length.
-        if re.search(rb"\x06\0\0\0" + ODD_OFFSET.pattern + rb"\0", head):
+        if _IN_A_SCHEMA.search(head):
             return pl.DataFrame(with_text_for_odd_offsets(_arrow_table(source, head, is_parquet)))
     return None
 
@@ -39,7 +44,7 @@ def _arrow_table(source: Path | io.BytesIO, head: bytes, is_parquet: bool) -> An
 
 def with_text_for_odd_offsets(table: Any) -> Any:
     for place, field in enumerate(table.schema if hasattr(table, "set_column") else ()):
-        if ODD_OFFSET.search(str(getattr(field.type, "tz", "")).encode()):
+        if has_odd_offset(field.type):
             from pyarrow import compute
 
             text = compute.strftime(table.column(place), "%Y-%m-%dT%H:%M:%S%z")

@@ -237,11 +237,8 @@ def _steps_across_midnight(dates: pl.Series, times: pl.Series) -> bool:
     """Whether a new date comes just as the time of day goes on by its usual step."""
     steps = times.diff() % DAY
     usual = steps.median()
-    return (
-        bool(((dates != dates.shift(1)) & (times.diff() < 0) & (steps / 2 <= usual)).any())
-        if usual
-        else False
-    )
+    at_midnight = (dates != dates.shift(1)) & (times.diff() < 0)
+    return bool(usual and (at_midnight & (steps / 2 <= usual)).any())
 
 
 def _times_of_day(text: pl.Series) -> pl.DataFrame:

@@ -7,6 +7,7 @@ import re
 
 import pytest
 
+from diag.compiler.check_tests import check_tests
 from diag.compiler.functions import BUILTIN_NAMES, BUILTINS, SUMMARIES
 from diag.compiler.pipeline import compile_rules
 from diag.dsl.errors import InputError
@@ -18,7 +19,7 @@ from diag.dsl.scan import scan
 from diag.lsp.analysis import Analysis
 from diag.lsp.assist import hover_text, suggestions
 from diag.runtime.rule_coverage import Coverage
-from diag.runtime.rule_tests import run_tests
+from diag.runtime.rule_tests import run_test
 from diag.runtime.timeline import draw_timeline
 from tests.support import ROOT
 
@@ -73,6 +74,10 @@ def exercise(source, offset):
         coverage.add(outcome)
         for mismatch in outcome.mismatches:
             draw_timeline(outcome, mismatch)
+
+
+def run_tests(program):
+    return (run_test(program, each) for each in check_tests(program))
 
 
 @pytest.fixture(autouse=True)

@@ -18,7 +18,7 @@ metric on_time = duration(p)
 def run(tmp_path):
     """Takes each file's header and cells, and checks that a store of them gives the same."""
 
-    def figures(mapping, *files, also_stored=True):
+    def figures(mapping, *files):
         write(tmp_path / "m.rules", RULES)
         plant = write(tmp_path / "plant.toml", f'rulesets = ["m.rules"]\n[signals]\n{mapping}\n')
         for n, (header, cells) in enumerate(files):
@@ -29,7 +29,7 @@ def run(tmp_path):
             diag("run", tmp_path / folder, "--plant", plant, "--format", "json").json
             for folder in ("logs", "store")
         )
-        assert direct["metrics"] == stored["metrics"] or not also_stored
+        assert direct["metrics"] == stored["metrics"]
         said = " ".join(each["message"] for each in direct["data"]["problems"])
         return {name[2:]: each["value"] for name, each in direct["metrics"].items()}, said
 
@@ -55,7 +55,7 @@ def test_codes_and_wraps_count_in_degrees(run, header, factor, files, extremes):
 
 
 def test_a_file_without_a_unit_has_the_signals(run):
-    found, said = run("", ("t", [20] * 10), ("t [°F]", [77] * 10), also_stored=False)
+    found, said = run("", ("t", [20] * 10), ("t [°F]", [77] * 10))
     assert (found["lowest"], found["highest"]) == pytest.approx((20, 25))
     assert "`t` has no unit here, but `°F` in other files; taken as `°C`." in said
 
@@ -63,5 +63,5 @@ def test_a_file_without_a_unit_has_the_signals(run):
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_threshold_counts_in_the_unit_that_is_named(run, order):
     files = [("P [kW]", [1.5] * 10), ("P [W]", [1500] * 5 + [20] * 5)][::order]
-    found, _ = run('m.p = { column = "P [W]", above = 50 }', *files, also_stored=False)
+    found, _ = run('m.p = { column = "P [W]", above = 50 }', *files)
     assert found["on_time"] == pytest.approx(0.25)
