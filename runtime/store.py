@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -69,6 +69,7 @@ def import_logs(
         reported = set(old.notes)
         notes = Notes([note for note in after.notes.entries if note not in reported])
         side_files = _new_side_files(logs, options, old, notes)
+        beside = {file.name for file in logs.side_files if file.size <= _LARGEST_SIDE_FILE}
         conflicts = _report_conflicts(after, str(folder), notes)
         (rows, values), (rows_before, values_before) = _size(after), _size(before)
         changed = bool(
@@ -80,9 +81,14 @@ def import_logs(
         if not exists:
             # From here on the folder is known as a store, whatever becomes of this import.
             write_manifest(folder, old)
-        manifest = _write(folder, old, merged, after, side_files) if changed else old
+        manifest = _write(folder, old, merged, after, side_files, beside) if changed else old
         sweep(folder, manifest)
-    problems = notes.problems([heading.name for heading in merged.headings])
+    problems = [
+        replace(each, message=f"{each.message} It is kept in the store as it is.")
+        if each.file in beside
+        else each
+        for each in notes.problems([heading.name for heading in merged.headings])
+    ]
     return Imported(rows, rows - rows_before, values - values_before, conflicts, changed, problems)
 
 
@@ -96,17 +102,16 @@ def _write(
     merged: OpenLogs,
     samples: Samples,
     side_files: dict[str, SourceFile],
+    beside: set[str],
 ) -> Manifest:
+    """`beside` names all files of this import that the store keeps, new or not."""
     headings = {heading.name: heading for heading in merged.headings}
     for file in side_files.values():
         write_side_file(folder, file.read_bytes())
     kept = old.side_files | {name: file.name for name, file in side_files.items()}
     # A file with the same content is kept once, under one name.
-    notes = [
-        note
-        for note in samples.notes.entries
-        if note.problem.file in kept.values() or not note.problem.message.startswith("Not read as")
-    ]
+    other_names = beside.union(old.side_files.values()).difference(kept.values())
+    notes = [note for note in samples.notes.entries if note.problem.file not in other_names]
     manifest = Manifest(
         samples.clock,
         samples.never_switches,
@@ -151,8 +156,6 @@ def _new_side_files(
     logs: OpenLogs, options: ReadOptions, old: Manifest, notes: Notes
 ) -> dict[str, SourceFile]:
     """Those that the store lacks, or has only from older logs."""
-    if not logs.side_files:
-        return {}
     known, new = old.side_files_as_of, dict[str, SourceFile]()
 
     @cache

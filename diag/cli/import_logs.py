@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -31,14 +30,7 @@ def command(
     described = load_plant(plant)
     meanings = partial(stated_meanings, described)
     done = import_logs(logs, into, described.read_options, overwrite, meanings=meanings)
-    too_large = {each.file for each in done.problems if each.message.startswith("Not kept")}
-    problems = [
-        replace(each, message=f"{each.message} It is kept in the store as it is.")
-        if each.message.startswith("Not read as a log") and each.file not in too_large
-        else each
-        for each in done.problems
-    ]
-    warn_of(problems, "`diag inspect --format json` on the logs lists them all")
+    warn_of(done.problems, "`diag inspect --format json` on the logs lists them all")
     news = "Nothing new"
     if done.changed:
         news = f"Added {counted(done.added_rows, 'row')} and {counted(done.added_values, 'value')}"

@@ -58,6 +58,20 @@ def test_titles_side_files_and_problems_are_kept(file, store):
     assert read(store).problems == read(*paths).problems != []
 
 
+def test_a_sheet_that_is_no_log_stays_reported_and_is_not_called_kept(file, store, tmp_path):
+    from openpyxl import Workbook
+
+    book = Workbook()
+    for row in [("time", "a"), *zip(minutes(3), range(3), strict=True)]:
+        book.active.append(row)
+    book.create_sheet("Notes").append(["Serviced", "by hand"])
+    book.save(tmp_path / "log.xlsx")
+    paths = [tmp_path / "log.xlsx", file("24\n88\n", "zeitplan.txt")]
+    done = import_logs(paths, store)
+    assert ["kept in the store" in each.message for each in done.problems] == [False, True]
+    assert read(store).problems == read(*paths).problems
+
+
 def test_importing_twice_changes_nothing(file, store):
     paths = [file(content, name) for name, content in LOGS.items()] + [file("7\n", "side.txt")]
     assert import_logs(paths, store).changed
