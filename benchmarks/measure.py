@@ -19,6 +19,25 @@ _WITH_PEAK = (
 )
 
 
+@dataclass(frozen=True)
+class Ratio:
+    """One row of the table that `make bench` prints."""
+
+    work: str
+    measured: float
+    target: float
+    unit: str = "×"
+    higher_is_better: bool = False
+    detail: str = ""
+    """The times or sizes behind the figure, as in `26 ms against 122 ms`."""
+
+    @property
+    def met(self) -> bool:
+        if self.higher_is_better:
+            return self.measured >= self.target
+        return self.measured <= self.target
+
+
 def medians(contenders: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
     """In seconds, after one round to warm up."""
     times: dict[str, list[float]] = {name: [] for name in contenders}
