@@ -36,7 +36,8 @@ def course_of(
     breaks = np.flatnonzero(pauses >= _NEW_SPELL_AFTER) + 1
     first = int(breaks[-1]) if kind == "ongoing" and len(breaks) else 0
     since = int(hits[first])
-    return Course(kind, dates[days[since]], len(hits) - first, len(days) - since, quiet)
+    after = tuple(dates[day] for day in days[hits[-1] + 1 :])
+    return Course(kind, dates[days[since]], len(hits) - first, len(days) - since, quiet, after)
 
 
 def _kind(

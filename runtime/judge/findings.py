@@ -99,6 +99,8 @@ class Course:
     """Both from `since` to the end of the log."""
     quiet_days: int
     """Days with a chance since it last held."""
+    quiet_dates: tuple[date, ...] = field(default=(), compare=False)
+    """Those days."""
 
     @property
     def is_current(self) -> bool:

@@ -6,6 +6,7 @@ import base64
 import hashlib
 import json
 import zlib
+from functools import cache
 from importlib.metadata import version
 from importlib.resources import files
 from typing import Any
@@ -27,6 +28,24 @@ def render_page(template: str, *, package: str = "diag.output.html", **values: A
     These need `say` among the values: a `Translator` or a `Wording`. For a time axis that is not
     in UTC, give `clock`: the instants at which it `changes`, and its `offsets`, in seconds.
     """
+    script = f"/*\n{_text('uPlot.LICENSE.txt')}\n*/\n" + "\n".join(map(_text, _SCRIPTS))
+    return (
+        templates_of(package)
+        .get_template(template)
+        .render(
+            script=Markup(script),
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+            style=Markup("\n".join(map(_text, _STYLES))),
+            version=version("diag"),
+            format=FORMAT,
+            **values,
+        )
+    )
+
+
+@cache
+def templates_of(package: str) -> Environment:
+    """Those in `package`/templates, and the report's own."""
     environment = Environment(
         loader=ChoiceLoader([PackageLoader(each) for each in (package, "diag.output.html")]),
         autoescape=True,
@@ -36,16 +55,8 @@ def render_page(template: str, *, package: str = "diag.output.html", **values: A
         finalize=_shown,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    script = f"/*\n{_text('uPlot.LICENSE.txt')}\n*/\n" + "\n".join(map(_text, _SCRIPTS))
-    return environment.get_template(template).render(
-        script=Markup(script),
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        style=Markup("\n".join(map(_text, _STYLES))),
-        version=version("diag"),
-        format=FORMAT,
-        statuses=STATUSES,
-        **values,
-    )
+    environment.globals["statuses"] = STATUSES
+    return environment
 
 
 def compressed(data: Any) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from typing import Any
 
 from diag.compiler.ir.grain import DAY
 from diag.output.explain.traces import Traces
@@ -21,6 +22,11 @@ from diag.runtime.judge.findings import Day, Diagnosis, FaultResult, Findings
 
 
 def plant_page(diagnosis: Diagnosis, language: str) -> str:
+    return render_page("plant.html", **page_values(diagnosis, language))
+
+
+def page_values(diagnosis: Diagnosis, language: str) -> dict[str, Any]:
+    """All that the report's templates are given."""
     findings = diagnosis.findings
     traces, say = Traces(findings), Wording.of(findings, language)
     overview = Overview(diagnosis, say)
@@ -29,8 +35,7 @@ def plant_page(diagnosis: Diagnosis, language: str) -> str:
     latest_starts = {each.title: each for fault in clear for each in _starts(fault, traces, say)}
     months = months_of(findings.days)
     shown = days_shown(months)
-    return render_page(
-        "plant.html",
+    return dict(  # noqa: C408
         say=say,
         clock={
             "changes": (traces.clock.changes // SECOND).tolist(),
