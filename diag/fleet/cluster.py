@@ -32,10 +32,10 @@ def on_a_cluster(
 
     The scheduler gives the work of a lost worker to another.
     """
-    with _connect(address) as client:
+    with connect(address) as client:
         from distributed import KilledWorker, as_completed
 
-        _check_scheduler(client, address)
+        check_scheduler(client, address)
         # With results, since fetching one later would block if its worker had gone meanwhile.
         finished = as_completed(loop=client.loop, with_results=True, raise_errors=False)
         waiting, running = iter(members), dict[Any, Member]()
@@ -58,7 +58,7 @@ def on_a_cluster(
             hand_out(1)
 
 
-def _connect(address: str) -> Any:
+def connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
@@ -76,7 +76,7 @@ def _connect(address: str) -> Any:
         raise error_in(address, message) from None
 
 
-def _check_scheduler(client: Any, address: str) -> None:
+def check_scheduler(client: Any, address: str) -> None:
     """A scheduler unpickles the tasks that it passes on, so it must be able to import diag."""
     try:
         client.run_on_scheduler(release)

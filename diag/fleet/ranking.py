@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Literal
 
@@ -95,24 +95,35 @@ def key_of(kind: str, name: str) -> str:
     return name if kind == "fault" else f"{kind} {name}"
 
 
+def findings_of(record: Record) -> list[Finding]:
+    """In the record's order, and without regard to any earlier run."""
+    return [_finding(entry, date.fromisoformat(record["last_day"])) for entry in _found(record)]
+
+
+def _found(record: Record) -> list[Record]:
+    return [entry for entry in record["findings"] if entry["status"] in ("detected", "violated")]
+
+
+def _finding(entry: Record, end: date) -> Finding:
+    last, course = date.fromisoformat(entry.get("last_day") or str(end)), entry.get("course")
+    current = course in ("ongoing", "recurring") if course else end - last <= _RECENT
+    return Finding(
+        **{key: sys.intern(entry[key]) for key in ("kind", "name", "title", "severity")},
+        last_day=last,
+        current=current,
+        change=None,
+        course=course and sys.intern(course),
+        course_text=entry["course_text"] if current and course else "",
+    )
+
+
 def standing_of(member: Member, record: Record, history: History) -> Standing:
     end = date.fromisoformat(record["last_day"])
     findings, losses, costs = [], [], []
-    for entry in record["findings"]:
-        if entry["status"] not in ("detected", "violated"):
-            continue
-        last, course = date.fromisoformat(entry.get("last_day") or str(end)), entry.get("course")
-        current = course in ("ongoing", "recurring") if course else end - last <= _RECENT
-        findings.append(
-            Finding(
-                **{key: sys.intern(entry[key]) for key in ("kind", "name", "title", "severity")},
-                last_day=last,
-                current=current,
-                change=_change(member, entry, last, history),
-                course=course and sys.intern(course),
-                course_text=entry["course_text"] if current and course else "",
-            )
-        )
+    for entry in _found(record):
+        found = _finding(entry, end)
+        findings.append(replace(found, change=_change(member, entry, found.last_day, history)))
+        current = found.current
         if current and entry.get("loss_unit") == "kWh":
             losses.append(entry["loss"] or 0.0)
         if current and entry.get("cost") is not None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import Any
 
 from diag.compiler.ir.grain import DAY
@@ -50,7 +49,6 @@ def page_values(diagnosis: Diagnosis, language: str) -> dict[str, Any]:
         figure_charts=[*filter(None, figures), *latest_starts.values()],
         months=months,
         look_of=look_of,
-        day_looks=Counter(map(look_of, findings.days)),
         day_views=DayViews(overview, traces).packed(shown),
         fault_days={f.rule.name: list(map(str, f.episodes.days)) for f in overview.detected},
         first_shown=_most_telling_day(findings, shown).date,
