@@ -11,17 +11,17 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from diag.compiler.ir.graph import room_to_recurse
+from diag.compiler.ir.graph import no_collecting, room_to_recurse
 from diag.compiler.ir.program import Definition, Program, Term
 from diag.compiler.load.find import Rules, Trail
 from diag.dsl.source import Source
 from diag.dsl.support.disk_cache import cache_folder, code_fingerprint, keep, recall
+from diag.dsl.support.latest import Latest
 
-_KEPT_IN_MEMORY = 16
 _KEPT_ON_DISK = 48
 _Kind = TypeVar("_Kind", bound=Definition)
 
-_in_memory: dict[str, tuple[Trail, Program]] = {}
+_in_memory = Latest[tuple[Trail, Program]](16)
 
 
 def program_to_run(requests: Iterable[Rules]) -> Program:
@@ -29,22 +29,22 @@ def program_to_run(requests: Iterable[Rules]) -> Program:
     asked = list(requests)
     if any(isinstance(request, Source) for request in asked):
         return _compile(asked)[1]
-    key = _key(asked)
-    entry = _in_memory.pop(key, None) or _from_disk(key)
-    if entry is None or not entry[0].still_true():
-        entry = _compile(asked)
-        _to_disk(key, *entry)
-    _in_memory[key] = entry
-    for oldest in list(_in_memory)[:-_KEPT_IN_MEMORY]:
-        _in_memory.pop(oldest, None)
-    return entry[1]
+    return _kept(asked)[1]
 
 
 def sources_of(requests: Iterable[Rules]) -> list[Source]:
     """The texts that these rules are made from."""
-    asked = list(requests)
-    program_to_run(asked)
-    return [source for source, _ in _in_memory[_key(asked)][0].files]
+    return [source for source, _ in _kept(list(requests))[0].files]
+
+
+def _kept(requests: list[Rules]) -> tuple[Trail, Program]:
+    key = _key(requests)
+    with no_collecting():
+        entry = _in_memory.get(key) or _from_disk(key)
+        if entry is None or not entry[0].still_true():
+            entry = _compile(requests)
+            _to_disk(key, *entry)
+    return _in_memory.keep(key, entry)
 
 
 def _compile(requests: list[Rules]) -> tuple[Trail, Program]:

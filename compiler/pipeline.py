@@ -9,7 +9,7 @@ from pathlib import Path
 from diag.compiler.bind.expressions import Facts
 from diag.compiler.bind.program import bind_program
 from diag.compiler.check.declarations import check
-from diag.compiler.ir.graph import room_to_recurse
+from diag.compiler.ir.graph import no_collecting, room_to_recurse
 from diag.compiler.ir.program import Program
 from diag.compiler.load.expand import expand
 from diag.compiler.load.find import Rules
@@ -20,12 +20,12 @@ from diag.dsl.source import Source
 
 def compile_rules(requests: Iterable[Rules], edited: dict[Path, Source] | None = None) -> Program:
     """Raises one error that holds every independent mistake."""
-    with room_to_recurse():
+    with room_to_recurse(), no_collecting():
         return compile_loaded(load(requests, edited))
 
 
 def compile_loaded(loaded: Loaded, try_defaults: bool = True) -> Program:
-    with room_to_recurse():
+    with room_to_recurse(), no_collecting():
         errors = loaded.errors
         if loaded.complete:
             program = check(loaded, expand(loaded.files, errors), errors)

@@ -1,5 +1,6 @@
 """Names for the arrays that flow through the runtime."""
 
+from ctypes import addressof, c_char
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,14 @@ Series = NDArray[Any]
 SECOND = 1_000_000
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
+
+
+def address(array: Series) -> int:
+    """Where its first element lies in memory."""
+    try:
+        return addressof(c_char.from_buffer(array))  # Several times as quick as NumPy's own way.
+    except (TypeError, ValueError):  # It is read-only or empty.
+        return int(array.ctypes.data)
 
 
 def truths(holds: NDArray[np.bool_]) -> Truths:

@@ -31,6 +31,10 @@ def in_background(task: Callable[[], _Result]) -> Future[_Result] | None:
 
 
 def run_all(tasks: Sequence[Callable[[], object]], threads: int) -> None:
+    if threads == 1 or len(tasks) == 1:
+        for task in tasks:
+            task()
+        return
     waiting = iter(tasks)
 
     def work() -> None:

@@ -7,10 +7,9 @@ chances. Only their sign counts: unknown means no.
 
 from __future__ import annotations
 
-from functools import reduce
 from typing import cast
 
-from diag.compiler.bind.simplify import make
+from diag.compiler.bind.simplify import both, either, make
 from diag.compiler.bind.summaries import summary
 from diag.compiler.ir.grain import CONSTANT
 from diag.compiler.ir.graph import FALSE, TRUE, Node, constant, node
@@ -46,19 +45,17 @@ class Possibilities:
 
     def _kind(self, target: Node) -> tuple[bool, bool]:
         """Whether it rests on the log, and whether anything in it can do without one."""
-        if target not in self._kinds:
-            below = [self._kind(each) for each in target.inputs]
-            is_read = target.op == "input" or (
-                target.op == "calendar" and target.value in _OF_THE_LOG
-            )
-            is_gated = target.op in ("summary", "rolling") and not _is_ungated(target)
-            self._kinds[target] = (
-                is_read or any(measured for measured, _ in below),
-                is_gated
-                or target.op in _DECIDE_WITHOUT_ALL
-                or any(lenient for _, lenient in below),
-            )
-        return self._kinds[target]
+        kind = self._kinds.get(target)
+        if kind is None:
+            op = target.op
+            measured = op == "input" or (op == "calendar" and target.value in _OF_THE_LOG)
+            is_gated = op in ("summary", "rolling") and not _is_ungated(target)
+            lenient = is_gated or op in _DECIDE_WITHOUT_ALL
+            for each in target.inputs:
+                below = self._kinds.get(each) or self._kind(each)
+                measured, lenient = measured or below[0], lenient or below[1]
+            kind = self._kinds[target] = measured, lenient
+        return kind
 
     def _truth(self, p: Node, hold: bool) -> Node:
         measured, lenient = self._kind(p)
@@ -172,15 +169,21 @@ def _logic(op: str, like: Node, *args: Node) -> Node:
 
 
 def _known(target: Node) -> Node:
-    return _logic("known", target, target)
+    return make("known", target, grain=target.grain, truth=True)
 
 
 def _all(like: Node, *truths: Node) -> Node:
-    return reduce(lambda a, b: _logic("and", like, a, b), dict.fromkeys(truths), TRUE)
+    joined = TRUE
+    for each in dict.fromkeys(truths):
+        joined = both(joined, each, like.grain)
+    return joined
 
 
 def _any(like: Node, *truths: Node) -> Node:
-    return reduce(lambda a, b: _logic("or", like, a, b), dict.fromkeys(truths), FALSE)
+    joined = FALSE
+    for each in dict.fromkeys(truths):
+        joined = either(joined, each, like.grain)
+    return joined
 
 
 def _by_date(like: Node, variants: list[Node]) -> Node:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from typing import Any, NamedTuple, cast
 
 from diag.compiler.bind import summaries
-from diag.compiler.bind.simplify import as_series, dated, make, on_date, spread
+from diag.compiler.bind.simplify import as_series, both, dated, make, on_date, spread
 from diag.compiler.ir.grain import CONSTANT, DAY, LOG, REPORT, SAMPLE, Grain
 from diag.compiler.ir.graph import (
     FALSE,
@@ -26,6 +26,7 @@ from diag.compiler.ir.operators import SUN_OPERATORS
 from diag.compiler.ir.program import Program, Verdict
 
 _NONE: frozenset[Any] = frozenset()
+_PASS_ON_JUDGED = frozenset({"while", "and", "or", "not", "for", "within"})
 
 
 @dataclass(frozen=True)
@@ -78,18 +79,27 @@ class Bound(NamedTuple):
 
     @property
     def present(self) -> Node:
-        ordered = sorted(self.needs, key=lambda need: need.serial)
-        return reduce(lambda a, b: make("and", a, b, grain=SAMPLE, truth=True), ordered, TRUE)
+        return _all_of(self.needs)
+
+
+@lru_cache(maxsize=1024)
+def _all_of(truths: frozenset[Node]) -> Node:
+    ordered = sorted(truths, key=lambda truth: truth.serial)
+    return reduce(lambda a, b: both(a, b, SAMPLE), ordered, TRUE)
 
 
 def _from(made: Node | None, parts: Sequence[Bound], judged: Node | None = None) -> Bound:
     missing = assumed = needs = traits = _NONE
-    for part in parts:
-        missing |= part.missing
-        assumed |= part.assumed
-        needs |= part.needs
-        traits |= part.traits
-    return Bound(made, missing, assumed, needs, judged, traits=traits)
+    for part in parts:  # Most of these sets are empty or the same, and need no new one.
+        if part.missing:
+            missing = missing | part.missing if missing else part.missing
+        if part.assumed:
+            assumed = assumed | part.assumed if assumed else part.assumed
+        if part.needs:
+            needs = needs | part.needs if needs else part.needs
+        if part.traits:
+            traits = traits | part.traits if traits else part.traits
+    return Bound(made, missing, assumed, needs, judged, None, traits)
 
 
 def signals_behind(bound: Sequence[Node]) -> set[str]:
@@ -106,7 +116,7 @@ class Binder:
 
     def __init__(self, program: Program, facts: Facts, distrust: bool = False) -> None:
         self._program, self._facts, self._distrust = program, facts, distrust
-        self._bound: dict[tuple[Node, Grain | None], Bound] = {}
+        self._bound: dict[Node | tuple[Node, Grain], Bound] = {}
         self._faults: dict[str, tuple[Bound, dict[str, Node]]] = {}
         self._by_date = [Binder(program, each, distrust) for each in facts.by_date()]
         self.asked_about: list[Node] = []
@@ -127,12 +137,14 @@ class Binder:
 
     def bind(self, target: Node, within: Grain = SAMPLE) -> Bound:
         """`within` is the grain that an adapting value or a metric takes on."""
-        floats = target.grain.adapts or target.grain == REPORT
-        key = (target, within if floats else None)
-        bound = self._bound.get(key)
-        if bound is None:
-            rule = getattr(self, f"_bind_{target.op}", self._bind_operation)
-            bound = self._bound[key] = rule(target, within if floats else target.grain)
+        bound = self._bound.get(target)
+        if bound is not None:
+            return bound
+        rule = _RULES.get(target.op, Binder._bind_operation)
+        if not target.grain.adapts and target.grain.name != REPORT.name:
+            bound = self._bound[target] = rule(self, target, target.grain)
+        elif (bound := self._bound.get((target, within))) is None:
+            bound = self._bound[target, within] = rule(self, target, within)
         return bound
 
     def grain(self, grain: Grain) -> Grain:
@@ -569,12 +581,19 @@ class Binder:
         grain = self.grain(grain)
         made = make("and" if op == "while" else op, *args, grain=grain, truth=truth, value=value)
         judged = None
-        if truth and (op == "while" or any(part.judged for part in parts)):
+        if op in _PASS_ON_JUDGED and (op == "while" or parts[0].judged or parts[-1].judged):
             judged = _judged(op, [p.judged or a for p, a in zip(parts, args, strict=True)], grain)
         return _from(made, parts, judged)
 
 
-def _judged(op: str, args: list[Node], grain: Grain) -> Node | None:
+_RULES: dict[str, Callable[[Binder, Node, Grain], Bound]] = {
+    name.removeprefix("_bind_"): rule
+    for name, rule in vars(Binder).items()
+    if name.startswith("_bind_")
+}
+
+
+def _judged(op: str, args: list[Node], grain: Grain) -> Node:
     def logic(op: str, *args: Node) -> Node:
         return make(op, *args, grain=grain, truth=True)
 
@@ -584,4 +603,4 @@ def _judged(op: str, args: list[Node], grain: Grain) -> Node | None:
         return logic("otherwise", logic("or", *args), logic("otherwise", *args))
     if op == "within":
         return args[0]
-    return logic(op, *args) if op in ("and", "not", "for") else None
+    return logic(op, *args)

@@ -15,7 +15,7 @@ from diag.compiler.bind.simplify import as_series, on_date
 from diag.compiler.bind.summaries import coverage
 from diag.compiler.ir.folding import tolerance
 from diag.compiler.ir.grain import DAY, LOG, Grain
-from diag.compiler.ir.graph import Node, inputs_first, room_to_recurse
+from diag.compiler.ir.graph import Node, inputs_first, no_collecting, room_to_recurse
 from diag.compiler.ir.program import Definition, Program, Verdict
 from diag.compiler.ir.values import show_value
 from diag.dsl.errors import Diagnostic, InputError, error_at
@@ -103,7 +103,7 @@ def bind_program(
     def wanted(rule: Definition) -> bool:
         return facts.reports_on(rule.about_signal) and (only is None or rule.name in only)
 
-    with room_to_recurse():
+    with room_to_recurse(), no_collecting():
         faults = {
             name: attempt(partial(bind_fault, fault, program, binder, doubter, possible))
             for name, fault in program.faults.items()

@@ -7,30 +7,21 @@ from dataclasses import replace
 
 from diag.compiler.bind.expressions import Facts
 from diag.compiler.bind.program import BoundProgram, bind_program
+from diag.compiler.ir.graph import exactly
 from diag.compiler.ir.program import Program
+from diag.dsl.support.latest import Latest
 
-_KEPT = 6
-_latest: dict[Hashable, BoundProgram] = {}
+_latest = Latest[BoundProgram](6)
 
 
 def bound_for(program: Program, facts: Facts) -> BoundProgram:
     """As `bind_program`. Each caller gets a binder of its own."""
     key = (id(program), _key(facts))  # The entry keeps the program alive, and so its id.
-    bound = _latest.pop(key, None) or bind_program(program, facts)
-    _latest[key] = bound
-    for oldest in list(_latest)[:-_KEPT]:
-        _latest.pop(oldest, None)
+    bound = _latest.get(key) or _latest.keep(key, bind_program(program, facts))
     return replace(bound, facts=facts, binder=bound.binder.copy())
 
 
 def _key(facts: Facts) -> Hashable:
-    values = tuple(frozenset((n, _exactly(x)) for n, x in each.items()) for each in facts.values)
+    values = tuple(frozenset((n, exactly(x)) for n, x in each.items()) for each in facts.values)
     others = (x for name, x in vars(facts).items() if name not in ("values", "learnt"))
     return values, frozenset(facts.learnt.items()), *others
-
-
-def _exactly(value: Hashable) -> Hashable:
-    """0 is not 0.0 here, and a text keeps its spelling."""
-    if isinstance(value, tuple):
-        return tuple(map(_exactly, value))
-    return value, getattr(value, "text", type(value))

@@ -7,10 +7,14 @@ from typing import Any, cast
 
 from diag.compiler.ir.folding import check_soft_limits
 from diag.compiler.ir.grain import CONSTANT, Grain
-from diag.compiler.ir.graph import FALSE, TRUE, Node, constant, node
+from diag.compiler.ir.graph import FALSE, TRUE, Node, constant, interned, node
 from diag.compiler.ir.operators import OPERATORS
 
 _LOOK_UPS = ("ago", "latest", "time_since")
+_REWRITTEN = frozenset(
+    {"member", "rises", "falls", "pow", *(op for op, x in OPERATORS.items() if x.series_arguments)}
+)
+_FIXED = ("const", "dated")
 
 
 def dated(values: Sequence[Node]) -> Node:
@@ -32,6 +36,12 @@ def as_series(value: Node, grain: Grain) -> Node:
 
 
 def make(op: str, *args: Node, grain: Grain, truth: bool = False, value: Hashable = None) -> Node:
+    if args and op not in _REWRITTEN:
+        for arg in args:
+            if arg.op in _FIXED:
+                break
+        else:  # By far the most have nothing to fold.
+            return _shortcut(op, args) or interned(op, args, grain, truth, value)
     operator = OPERATORS[op]
     if series := operator.series_arguments:
         args = (*[as_series(arg, grain) for arg in args[:series]], *args[series:])
@@ -61,7 +71,21 @@ def make(op: str, *args: Node, grain: Grain, truth: bool = False, value: Hashabl
         return as_series(constant(None, truth), grain)
     if op in _LOOK_UPS:
         return _look_up(op, args, grain, truth)
-    return _shortcut(op, args) or node(op, *args, grain=grain, truth=truth, value=value)
+    return _shortcut(op, args) or interned(op, args, grain, truth, value)
+
+
+def both(a: Node, b: Node, grain: Grain) -> Node:
+    """A quicker `make` of `and`, whose first or second side is often plainly true."""
+    if a is TRUE or b is TRUE:
+        return b if a is TRUE else a
+    return make("and", a, b, grain=grain, truth=True)
+
+
+def either(a: Node, b: Node, grain: Grain) -> Node:
+    """The same for `or`."""
+    if a is FALSE or b is FALSE:
+        return b if a is FALSE else a
+    return make("or", a, b, grain=grain, truth=True)
 
 
 def spread(value: Node, grain: Grain) -> Node:

@@ -5,14 +5,15 @@ Equal nodes are one object, so a subexpression is shared as soon as it is built.
 
 from __future__ import annotations
 
+import gc
 import sys
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
-from operator import attrgetter
+from threading import RLock
 from typing import NamedTuple
-from weakref import WeakValueDictionary
+from weakref import ref
 
 from diag.dsl.messages import Message
 
@@ -86,31 +87,53 @@ class Node:
         return f"<{self.op} {self.value!r}>"
 
     def __reduce__(self) -> tuple[Callable[..., Node], tuple[object, ...]]:
-        return _interned_node, (self.op, self.args, self.grain, self.truth, self.value)
+        return interned, (self.op, self.args, self.grain, self.truth, self.value)
 
 
-_interned: WeakValueDictionary[Hashable, Node] = WeakValueDictionary()
+_nodes: dict[Hashable, ref[Node]] = {}
+"""Entries of nodes that are gone stay until the next sweep, which is cheaper than a callback."""
 _serials = count()
-_depth_of = attrgetter("depth")
+_making = RLock()
+_NODES_BETWEEN_SWEEPS = 50_000
 
 
 def node(
     op: str, *args: Node, grain: Grain = CONSTANT, truth: bool = False, value: Hashable = None
 ) -> Node:
-    return _interned_node(op, args, grain, truth, value)
+    return interned(op, args, grain, truth, value)
 
 
-def _interned_node(
-    op: str, args: tuple[Node, ...], grain: Grain, truth: bool, value: Hashable
-) -> Node:
-    # The empty schedule 0 is not 0.0, and a text keeps its own spelling.
-    key = (op, args, grain, truth, value, getattr(value, "text", type(value)))
-    found = _interned.get(key)
-    if found is None:
+def exactly(value: Hashable) -> Hashable:
+    """A value as a key. The empty schedule 0 is not 0.0, and a text keeps its own spelling."""
+    if type(value) is tuple:
+        return tuple(map(exactly, value))
+    return value, getattr(value, "text", None) if isinstance(value, float) else None, type(value)
+
+
+def interned(op: str, args: tuple[Node, ...], grain: Grain, truth: bool, value: Hashable) -> Node:
+    """As `node`, for the callers that make thousands."""
+    key = (op, args, grain, truth, exactly(value) if op == "const" else value)
+    with _making:
+        if (entry := _nodes.get(key)) is not None and (found := entry()) is not None:
+            return found
         inputs = args if grain.run_of is None else (*args, grain.run_of)
-        depth = 1 + max(map(_depth_of, inputs)) if inputs else 1
-        found = _interned[key] = Node(op, args, grain, truth, value, depth, next(_serials), inputs)
-    return found
+        depth = 0
+        for each in inputs:
+            if each.depth > depth:
+                depth = each.depth
+        made = Node(op, args, grain, truth, value, depth + 1, next(_serials), inputs)
+        _nodes[key] = ref(made)
+        if not made.serial % _NODES_BETWEEN_SWEEPS:
+            _sweep()
+        return made
+
+
+def _sweep() -> None:
+    """The newest first, since an entry keeps the inputs of its node alive."""
+    keys = list(_nodes)
+    while keys:
+        if _nodes[key := keys.pop()]() is None:
+            del _nodes[key]
 
 
 def constant(value: Hashable, truth: bool = False) -> Node:
@@ -133,16 +156,33 @@ def inputs_first(roots: Iterable[Node], skip: Callable[[Node], bool] | None = No
     """Every node below the roots, once, each after its inputs."""
     ordered: list[Node] = []
     seen: set[Node] = set()
-    stack = [(root, False) for root in reversed(list(roots))]
-    while stack:
-        current, expanded = stack.pop()
-        if expanded:
-            ordered.append(current)
-        elif current not in seen and not (skip and skip(current)):
-            seen.add(current)
-            stack.append((current, True))
-            stack += [(below, False) for below in reversed(current.inputs)]
+    path: list[Node] = []
+    waiting = [iter(roots)]
+    while waiting:
+        for each in waiting[-1]:
+            if each not in seen:
+                seen.add(each)
+                if skip is None or not skip(each):
+                    path.append(each)
+                    waiting.append(iter(each.inputs))
+                    break
+        else:
+            waiting.pop()
+            if path:
+                ordered.append(path.pop())
     return ordered
+
+
+@contextmanager
+def no_collecting() -> Iterator[None]:
+    """A pass makes many objects that all stay, and Python would search them again and again."""
+    if was_on := gc.isenabled():
+        gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 @contextmanager

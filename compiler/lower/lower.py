@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Container, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from diag.compiler.ir.grain import DAY, SAMPLE, Grain
-from diag.compiler.ir.graph import Node, inputs_first
+from diag.compiler.ir.graph import Node, inputs_first, no_collecting
 from diag.compiler.ir.operators import OPERATORS, Engine
 from diag.compiler.ir.plan import KernelCall, Periods, Plan
 from diag.compiler.lower.fused_loop import fused_loop, instruction
@@ -30,6 +31,7 @@ class _Loop(NamedTuple):
     periods: Periods | None = None
 
 
+@no_collecting()
 def lower(roots: Sequence[Node], computed: Container[Node] = ()) -> Plan:
     """The steps that compute the roots, given what is `computed` already."""
     nodes = inputs_first(roots, lambda each: each.op == "const" or each in computed)
@@ -67,14 +69,17 @@ def _stages(
     stage: dict[Node, int] = {}
     stored: set[Node] = set()
     for each in nodes:
-        alongside = _block_by_block(each) if each in looped else ()
+        # Only a `take` and a loop over runs need one of their inputs as a whole.
+        is_looped, plain = each in looped, each.op != "take" and each.grain.run_of is None
         earliest = 0
         for below in each.inputs:
-            if below in fused and below in alongside and not _needed_whole(each, below):
-                earliest = max(earliest, stage[below])
-            elif below in stage:
-                earliest = max(earliest, stage[below] + 1)
+            if (ready := stage.get(below)) is None:
+                continue
+            if not (is_looped and below in fused and (plain or not _needed_whole(each, below))):
+                ready += 1
                 stored.add(below)
+            if ready > earliest:
+                earliest = ready
         stage[each] = earliest
     return stage, stored & fused
 
@@ -91,24 +96,34 @@ def _assign_loops(
     for each in nodes:
         if each in looped and each.op != "summary" and each not in stored:
             cost[each] = 1 + sum([cost.get(arg, 0) for arg in each.args])
-    wanted_in: dict[Node, dict[_Loop, None]] = defaultdict(dict)
-    loops: dict[_Loop, list[Node]] = defaultdict(list)
+    # Loops go by number here, since sets of numbers are much quicker to join.
+    loops: list[tuple[_Loop, list[Node]]] = []
+    wanted_in: dict[Node, frozenset[int]] = {}
+
+    @cache
+    def only(number: int, grain: Grain, periods: Periods | None) -> frozenset[int]:
+        loops.append((_Loop(number, grain, periods), []))
+        return frozenset([len(loops) - 1])
+
     for each in reversed(nodes):
         if each not in looped or (each.op == "fill" and each not in stored):
             continue
-        homes = wanted_in[each]
         if each.op == "summary":
-            homes = {_loop_of_summary(each, stage[each]): None}
+            homes = only(*_loop_of_summary(each, stage[each]))
         elif each in stored:
-            homes = {_Loop(stage[each], each.grain): None}
-        elif len(homes) > 1 and (each.truth or cost[each] * (len(homes) - 1) > _COST_OF_STORING):
+            homes = only(stage[each], each.grain, None)
+        elif len(homes := wanted_in[each]) > 1 and (
+            each.truth or cost[each] * (len(homes) - 1) > _COST_OF_STORING
+        ):
             stored.add(each)
-            homes = {_Loop(min(loop.stage for loop in homes), each.grain): None}
-        for loop in homes:
-            loops[loop].append(each)
+            homes = only(min([loops[n][0].stage for n in homes]), each.grain, None)
+        for n in homes:
+            loops[n][1].append(each)
         for arg in _block_by_block(each):
-            wanted_in[arg].update(homes)
-    return loops
+            before = wanted_in.setdefault(arg, homes)
+            if before is not homes:
+                wanted_in[arg] = before | homes
+    return dict(loops)
 
 
 def _loop_of_summary(summary: Node, stage: int) -> _Loop:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import partial
 
@@ -28,8 +27,11 @@ _ROWS_TO_KEEP_TRUTHS = 1_500_000
 _MOST_SCANS_AT_ONCE = 16
 
 
-def _side_by_side(plan: Plan) -> Iterator[list[Step]]:
+def _side_by_side(plan: Plan, threads: int) -> Iterator[list[Step]]:
     """Scans over the samples that do not need each other come together; the rest one by one."""
+    if threads == 1:
+        yield from ([step] for step in plan)
+        return
     scans: list[Step] = []
     for step in plan:
         is_scan = isinstance(step, KernelCall) and step.output.grain == SAMPLE
@@ -80,15 +82,16 @@ class Evaluation:
 
     def execute(self, plan: Plan, roots: Iterable[Node]) -> None:
         keep = {*roots, *self._series}
-        readers = Counter(each for step in plan for each in step.inputs)
+        last_reader = {each: step for step in plan for each in step.inputs}
         rows = len(self.inputs.samples)
-        for steps in _side_by_side(plan):
-            run_all([partial(self._run, step) for step in steps], threads_for(rows))
+        threads = threads_for(rows)
+        for steps in _side_by_side(plan, threads):
+            run_all([partial(self._run, step) for step in steps], threads)
             for step in steps:
-                readers.subtract(step.inputs)
                 for each in (*step.inputs, *step.outputs):
-                    small = each.grain != SAMPLE or (each.truth and rows <= _ROWS_TO_KEEP_TRUTHS)
-                    if not (readers[each] or each in keep or small):
+                    if last_reader.get(each, step) is not step or each in keep:
+                        continue
+                    if each.grain == SAMPLE and not (each.truth and rows <= _ROWS_TO_KEEP_TRUTHS):
                         self._series.pop(each, None)
 
     def _run(self, step: Step) -> None:

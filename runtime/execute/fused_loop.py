@@ -12,7 +12,7 @@ import numpy as np
 from diag.compiler.ir.graph import Node
 from diag.compiler.ir.instructions import BLOCK, WIDTH
 from diag.compiler.ir.plan import FusedLoop
-from diag.runtime.arrays import Series, Times
+from diag.runtime.arrays import Series, Times, address
 from diag.runtime.kernels.loader import call
 from diag.runtime.threads import run_all, threads_for
 from diag.runtime.time.axes import Axis
@@ -21,10 +21,6 @@ from diag.runtime.time.axes import Axis
 _REGISTER = (BLOCK + 8) * 8
 _STATE = 3 * 8
 _ALL_TIME = Axis(np.array([np.iinfo(np.int64).min // 2]), np.array([np.iinfo(np.int64).max // 2]))
-
-
-def _address(array: Series) -> int:
-    return int(array.ctypes.data)
 
 
 @lru_cache(maxsize=4096)
@@ -80,12 +76,12 @@ def _run_periods(
 ) -> None:
     registers = np.empty((2 + sum(slot.kind == "register" for slot in loop.slots)) * _REGISTER // 8)
     states = np.zeros(len(loop.outputs) * _STATE // 8)
-    first_register, first_state = _address(registers) + 2 * _REGISTER, _address(states)
+    first_register, first_state = address(registers) + 2 * _REGISTER, address(states)
     sums = {each for each in loop.outputs if each.op == "summary"}
     bases, strides = [], []
     for slot, array in zip(loop.slots, arrays, strict=True):
         if array is not None:
-            bases.append(_address(array) + array.itemsize * part.start * (slot.node in sums))
+            bases.append(address(array) + array.itemsize * part.start * (slot.node in sums))
         elif slot.kind == "register":
             bases.append(first_register + slot.number * _REGISTER)
         else:
