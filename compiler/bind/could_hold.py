@@ -7,6 +7,7 @@ chances. Only their sign counts: unknown means no.
 
 from __future__ import annotations
 
+from math import isfinite
 from typing import cast
 
 from diag.compiler.bind.simplify import both, either, make
@@ -18,6 +19,7 @@ from diag.compiler.ir.operators import OPERATORS, Engine
 _OF_THE_LOG = ("log_step", "frozen_time")
 _DECIDE_WITHOUT_ALL = frozenset({"and", "or", "otherwise", "if", "known", "by_date"})
 _COMPARISONS = frozenset({"gt", "ge", "lt", "le", "eq", "rises", "falls"})
+_KNOWN_WITH_THE_FIRST = frozenset({"gt", "ge", "lt", "le", "eq", "not", "abs", "neg", "indicator"})
 
 
 class Possibilities:
@@ -28,9 +30,10 @@ class Possibilities:
 
     def could(self, p: Node, hold: bool = True) -> Node:
         """Where `p` could hold; or with `hold` off, where it could fail."""
-        if (p, hold) not in self._could:
-            self._could[p, hold] = self._truth(p, hold)
-        return self._could[p, hold]
+        found = self._could.get((p, hold))
+        if found is None:
+            found = self._could[p, hold] = self._truth(p, hold)
+        return found
 
     def is_blind(self, p: Node) -> bool:
         """Whether it is plain without a look at the log that no reading can make `p` hold."""
@@ -59,13 +62,13 @@ class Possibilities:
 
     def _truth(self, p: Node, hold: bool) -> Node:
         measured, lenient = self._kind(p)
-        actual = p if hold else _logic("not", p, p)
         if p.op == "input" and cast(tuple[str, str], p.value)[1].startswith("sensor_"):
             return TRUE  # Any entry could have been an error code.
         if not measured:
+            actual = _actual(p, hold)
             return actual.args[0] if actual.op == "fill" else actual
         if not lenient:
-            return _known(p)
+            return known(p)
         first = p.args[0]
         match p.op:
             case "not":
@@ -84,27 +87,29 @@ class Possibilities:
             case "take":
                 return _taken(p, self.could(first, hold))
             case "for" | "within" | "after":
-                return _any(p, actual, self.could(first, hold))
+                return _any(p, _actual(p, hold), self.could(first, hold))
             case "started":
                 return self.could(first) if hold else TRUE
             case "since":
                 sides = p.args[1:] if hold else p.args
-                return _any(p, actual, _all(p, *(self.could(side, hold) for side in sides)))
+                return _any(
+                    p, _actual(p, hold), _all(p, *(self.could(side, hold) for side in sides))
+                )
         if p.op in _COMPARISONS or p.op == "contains":
-            return _any(p, actual, self._any_open(p))
-        return _known(p)
+            return _any(p, _actual(p, hold), self._any_open(p))
+        return known(p)
 
     def _number(self, x: Node) -> Node:
         measured, lenient = self._kind(x)
         if not measured or not lenient:
-            return _known(x) if measured else FALSE
+            return known(x) if measured else FALSE
         first = x.args[0] if x.args else x
         match x.op:
             case "otherwise":
                 return self._fall_back(x, *map(self.is_open, x.args))
             case "if" if not any(map(_is_unknown, x.args)):
                 chosen = self._choose(x, *map(self.is_open, x.args[1:]))
-                return _any(x, chosen, _all(x, _known(x), self.is_open(first)))
+                return _any(x, chosen, _all(x, known(x), self.is_open(first)))
             case "if":
                 return self._choose(x, *map(self.is_open, x.args[1:]))
             case "by_date":
@@ -114,20 +119,27 @@ class Possibilities:
             case "summary":
                 return self._summed(x)
             case "rolling":
-                return _all(x, _known(x) if _is_ungated(x) else TRUE, self._contribution(x))
+                return _all(x, known(x) if _is_ungated(x) else TRUE, self._contribution(x))
         is_arithmetic = x.op != "take" and OPERATORS[x.op].engine in (Engine.FUSED, Engine.POLARS)
-        return self._any_open(x) if is_arithmetic else _known(x)
+        return self._any_open(x) if is_arithmetic else known(x)
 
     def _any_open(self, target: Node) -> Node:
         """For arithmetic: one argument could have been another, and all could have been known."""
-        opened = [self.is_open(arg) for arg in target.args]
-        there = [_any(target, _known(a), o) for a, o in zip(target.args, opened, strict=True)]
-        if any(self._kind(arg) == (True, False) for arg in target.args):
-            return _all(target, *there)
-        return _all(target, _any(target, *opened), *there)
+        args = [each for each in target.args if each.op != "const" or each.value is None]
+        opened = [self.is_open(arg) for arg in args]
+        if len(args) == 1:
+            return opened[0]
+        one_is_plain = (True, False) in map(self._kind, args)
+        some = TRUE if one_is_plain else _any(target, *opened)
+        there = [
+            _any(target, known(arg), is_open)
+            for arg, is_open in zip(args, opened, strict=True)
+            if is_open is not some or some is TRUE
+        ]
+        return _all(target, some, *there)
 
     def _fall_back(self, target: Node, first: Node, second: Node) -> Node:
-        lacking = _logic("not", target, _known(target.args[0]))
+        lacking = _logic("not", target, known(target.args[0]))
         return _any(target, first, _all(target, lacking, second))
 
     def _choose(self, target: Node, then: Node, otherwise: Node) -> Node:
@@ -151,9 +163,13 @@ class Possibilities:
         telling = self._contribution(target)
         if telling is FALSE:
             # Nothing in it is measured; but the length of a run is.
-            return _known(target) if target.grain.run_of else FALSE
+            return known(target) if target.grain.run_of else FALSE
         time = summary("duration", telling, TRUE, value.grain, target.grain, metric=False)
         return make("gt", time, constant(0.0), grain=target.grain, truth=True)
+
+
+def _actual(p: Node, hold: bool) -> Node:
+    return p if hold else _logic("not", p, p)
 
 
 def _is_ungated(summed: Node) -> bool:
@@ -164,11 +180,18 @@ def _is_unknown(target: Node) -> bool:
     return target.op == "const" and target.value is None
 
 
+def _is_finite(target: Node) -> bool:
+    return target.op == "const" and isinstance(target.value, float) and isfinite(target.value)
+
+
 def _logic(op: str, like: Node, *args: Node) -> Node:
     return make(op, *args, grain=like.grain, truth=True)
 
 
-def _known(target: Node) -> Node:
+def known(target: Node) -> Node:
+    """Asks as far down as gives the same answer, so that many share one node."""
+    while target.op in _KNOWN_WITH_THE_FIRST and all(map(_is_finite, target.args[1:])):
+        target = target.args[0]
     return make("known", target, grain=target.grain, truth=True)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 
-from diag.compiler.bind.could_hold import Possibilities
+from diag.compiler.bind.could_hold import Possibilities, known
 from diag.compiler.bind.expressions import Binder, Bound
 from diag.compiler.bind.simplify import as_series, make
 from diag.compiler.bind.summaries import summary
@@ -50,9 +50,9 @@ def bind_fault(
     if truth is None or when is None:
         return BoundFault(bound)
     logic = partial(make, grain=truth.grain, truth=True)
-    tried = logic("and", logic("known", truth), possible.could(when))
+    tried = logic("and", known(when), possible.could(when))
     if bound.judged is not None:
-        tried = logic("and", tried, logic("known", bound.judged))
+        tried = logic("and", tried, known(bound.judged))
     chance = as_series(logic("or", tried, when), truth.grain)
     sure = doubter.when(fault).node if bound.assumed and fault.severity == "critical" else None
     stakes = (fault.loss.amount, fault.loss.price, fault.loss.yearly) if fault.loss else [None] * 3

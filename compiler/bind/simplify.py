@@ -117,6 +117,10 @@ def _shortcut(op: str, args: tuple[Node, ...]) -> Node | None:
             return decisive
         if neutral in args or args[0] is args[1]:
             return args[1] if args[0] is neutral else args[0]
+        for one, other in (args, args[::-1]):
+            if one in other.args and other.op in ("and", "or"):
+                # `a and (a and b)` is the bracket, and `a and (a or b)` is `a`.
+                return other if other.op == op else one
     elif op == "pow" and args[1].op == "const" and args[1].value == 2:
         return node("mul", args[0], args[0], grain=args[0].grain)
     elif op == "not" and args[0].op == "not":

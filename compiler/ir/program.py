@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from diag.compiler.ir.graph import Node
@@ -138,9 +139,16 @@ class Program:
     trust: Trust = field(default_factory=Trust)
 
     def of_stage(self, *stages: str) -> dict[str, Definition]:
-        return {name: d for name, d in self.definitions.items() if d.stage in stages}
+        if stages not in self._by_stages:
+            found = {name: d for name, d in self.definitions.items() if d.stage in stages}
+            self._by_stages[stages] = found
+        return dict(self._by_stages[stages])
 
-    @property
+    @cached_property
+    def _by_stages(self) -> dict[tuple[str, ...], dict[str, Definition]]:
+        return {}
+
+    @cached_property
     def faults(self) -> dict[str, Verdict]:
         return {name: d for name, d in self.definitions.items() if isinstance(d, Verdict)}
 
