@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
+from diag.compiler.ir.graph import room_to_recurse
 from diag.compiler.ir.program import Definition, Program, Verdict
 from diag.compiler.ir.values import show_value
 from diag.compiler.load.load import load, parse_source
-from diag.compiler.pipeline import compile_rules
+from diag.compiler.pipeline import compile_loaded
 from diag.dsl.errors import InputError, did_you_mean, error_in
 from diag.dsl.formatter.lines import in_one_line
 from diag.dsl.formatter.statement_spans import Outline, flattened
@@ -70,19 +72,22 @@ class Catalogue:
             raise error_in(None, message, hint or usual)
         return found
 
-    def document(self, rules: Sequence[Definition]) -> Record:
+    def document(self, rules: Sequence[Definition], with_source: bool = False) -> Record:
+        """The source is given only on request, since finding it means scanning every file again."""
         rulesets = {
             rule.ruleset: {"description": self._say(self._program.rulesets[rule.ruleset])}
             for rule in rules
         }
         document: Record = {"format": 1, "rulesets": rulesets}
         for rule in rules:
-            document.setdefault(f"{rule.stage}s", {})[_general(rule.name)] = self._record(rule)
+            record = self._record(rule)
+            if with_source:
+                record["source"] = self._source(rule.span)
+            document.setdefault(f"{rule.stage}s", {})[_general(rule.name)] = record
         return document
 
     def inputs_of(self, rule: Definition) -> list[Definition]:
-        used = self._program.dependencies(rule)
-        return [each for each in used if each.stage in INPUTS and each.ruleset != _ANY]
+        return _inputs_among(self._program.dependencies(rule))
 
     def steps_of(self, rule: Definition) -> list[str]:
         """The source of the rules between it and the signals, the nearest to the signals first."""
@@ -119,11 +124,12 @@ class Catalogue:
                 show_value(bound, rule.type) for bound in rule.plausible
             ]
         if rule.stage not in INPUTS:
-            inputs = self.inputs_of(rule)
+            used = list(self._program.dependencies(rule))
+            inputs = _inputs_among(used)
             record |= {f"{stage}s": _names(inputs, stage) for stage in INPUTS}
-            record["traits"] = _names(self._program.dependencies(rule), "trait")
+            record["traits"] = _names(used, "trait")
         source, line = rule.span.source, rule.span.source.locate(rule.span.start)[0]
-        return record | {"file": source.name, "line": line, "source": self._source(rule.span)}
+        return record | {"file": source.name, "line": line}
 
     def _stakes(self, fault: Verdict) -> Record:
         loss = fault.loss
@@ -142,6 +148,10 @@ class Catalogue:
         }
 
 
+def _inputs_among(rules: Iterable[Definition]) -> list[Definition]:
+    return [each for each in rules if each.stage in INPUTS and each.ruleset != _ANY]
+
+
 def _names(rules: Iterable[Definition], stage: str) -> list[str]:
     return sorted(rule.name for rule in rules if rule.stage == stage)
 
@@ -152,7 +162,9 @@ def _general(name: str) -> str:
 
 def _compile_for_any_plant(requests: Sequence[str]) -> Program:
     """Adds a dummy signal of each kind, so that a rule in `for each … in signals` shows once."""
-    written = flattened(each for file in load(requests).files for each in file.declarations)
+    with room_to_recurse():
+        loaded = load(requests)
+    written = flattened(each for file in loaded.files for each in file.declarations)
     kinds = [
         "one of " * isinstance(each.kind, Choices) + (each.kind.span.text if each.kind else "°C")
         for each in written
@@ -161,7 +173,9 @@ def _compile_for_any_plant(requests: Sequence[str]) -> Program:
     signals = [
         f'signal signal_{n} : {kind} en "{{signal}}"' for n, kind in enumerate(dict.fromkeys(kinds))
     ]
-    try:
-        return compile_rules([*requests, source_of(_ANY, "\n".join([f"ruleset {_ANY}", *signals]))])
-    except InputError:
-        return compile_rules(requests)
+    if signals:
+        any_plant = source_of(_ANY, "\n".join([f"ruleset {_ANY}", *signals]))
+        # On a mistake, compile without the dummies, so that no message speaks of them.
+        with suppress(InputError), room_to_recurse():
+            return compile_loaded(load([*requests, any_plant]), try_defaults=False)
+    return compile_loaded(loaded, try_defaults=False)

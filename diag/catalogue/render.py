@@ -68,7 +68,7 @@ def list_as_text(document: Record, stages: Sequence[str], say: Translator) -> It
 
 
 def rule_as_text(catalogue: Catalogue, rule: Definition, say: Translator) -> Iterator[str]:
-    [(name, record)] = _of(catalogue.document([rule]), rule.stage).items()
+    [(name, record)] = _of(catalogue.document([rule], with_source=True), rule.stage).items()
     yield ": ".join(filter(None, [f"{rule.stage} {name}", _row(name, record, say)[2]]))
     yield f"{record['file']}:{record['line']}"
     yield from _tables(catalogue.document(catalogue.inputs_of(rule)), INPUTS, say)

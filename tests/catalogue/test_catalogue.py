@@ -1,10 +1,26 @@
 """`diag rules`, the catalogue in the manual, and `diag new`."""
 
+from functools import cache
+
 import pytest
 
+from diag.catalogue import records
 from diag.compiler.load.find import shipped_rulesets
 from tests.support import LOOP_RULES, ROOT, diag, table, write
 from tools.rule_catalogue import pages
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _shipped_rules_are_compiled_once():
+    afresh = records._compile_for_any_plant
+    kept, shipped = cache(afresh), set(shipped_rulesets())
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            records,
+            "_compile_for_any_plant",
+            lambda requests: (kept if shipped.issuperset(requests) else afresh)(tuple(requests)),
+        )
+        yield
 
 
 @pytest.fixture
@@ -31,6 +47,7 @@ def test_json_gives_the_signals_and_params_of_each_rule(rules):
     dry, too_hot = document["faults"].values()
     assert (dry["signals"], dry["params"]) == (["loop.flow", "loop.pump"], ["loop.least_flow"])
     assert (dry["title"], too_hot["unless"]) == ("Die Pumpe läuft trocken", ["loop.dry"])
+    assert too_hot["source"].startswith('fault too_hot { title "Too hot"')
     param = document["params"]["loop.max_temp"]
     assert [param[key] for key in ("default", "assumed", "plausible")] == [
         "90 °C",

@@ -47,7 +47,7 @@ def command(
     catalogue = Catalogue(requests or shipped, lang.value)
     rules = [rule for name in names for rule in catalogue.named(name)] or catalogue.listed()
     if output is Format.json:
-        print(json.dumps(catalogue.document(rules), indent=2))
+        print(json.dumps(catalogue.document(rules, with_source=True), indent=2))
         return
     if output is Format.markdown:
         lines = list(render.as_markdown(catalogue.document(rules), say))
