@@ -24,9 +24,17 @@ def module_of(path):
 MODULES = {module_of(path): path for path in FILES if path.suffix == ".py"}
 
 
+def statements_in(node):
+    """As `ast.walk`, but without the expressions, which are most of the nodes."""
+    for field in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for each in getattr(node, field, ()):
+            yield each
+            yield from statements_in(each)
+
+
 def imported_by(path):
     """Also inside functions and under `TYPE_CHECKING`."""
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in statements_in(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             yield from (each.name for each in node.names)
         elif isinstance(node, ast.ImportFrom):
