@@ -14,7 +14,7 @@ from diag.validation.claims import Claim, Trialled
 from diag.validation.scenarios import Conditions
 from diag.validation.trial import Alarm, Outcome, run_trial
 
-_DRAWS_PER_TRIAL = 12
+_DRAWS_PER_TRIAL = 30
 """Before a cause that cannot act is given up."""
 _SHARES_BELOW = (0.25, 0.5, 0.75)
 """Of the stated size, for the trials that look for the smallest one found."""
