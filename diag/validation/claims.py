@@ -102,6 +102,8 @@ def survey(
             plants.append(
                 Trialled(name, bench if needed else Bench(), names, claims, _finders(loaded))
             )
+        if name == only_plant and not _untried(own, plants, lacking):
+            break  # The other plants are needed only to tell whether a line fits none at all.
 
     untried = _untried(own, plants, lacking)
     plants = [plant for plant in plants if only_plant in (None, plant.name)]
