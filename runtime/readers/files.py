@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import lzma
+import os
 import re
 import tarfile
 import zipfile
@@ -21,6 +22,7 @@ from diag.runtime.readers import archives, limits
 from diag.runtime.readers.problems import unreadable
 
 STORE_MANIFEST = "diag-store.json"
+CHUNK_BYTES = 2**21
 UNPACK_FIRST = Message("unpack_first", "Unpack it first.")
 _DAMAGE = (
     tarfile.TarError,
@@ -63,6 +65,15 @@ class SourceFile:
         limits.check_size(self.name, self.size)
         return self.head(self.size)
 
+    def chunks(self) -> Iterator[bytes]:
+        """What a logger has added since the file was found is left out, as by `read_bytes`."""
+        limits.check_size(self.name, self.size)
+        with _reading(self.name), self.opener() as stream:
+            left = self.size
+            while left and (chunk := stream.read(min(left, CHUNK_BYTES))):
+                left -= len(chunk)
+                yield chunk
+
 
 def find_files(paths: list[Path]) -> list[SourceFile]:
     """In the order given, folders by name. A store is represented by its manifest."""
@@ -76,7 +87,7 @@ def find_files(paths: list[Path]) -> list[SourceFile]:
                     Message("no_such_file_or_folder", "There is no such file or folder."),
                     _similar_name(path),
                 )
-            files.extend(walk.visit(path, named=True))
+            files.extend(walk.visit(path))
     return files
 
 
@@ -111,9 +122,11 @@ class _Walk:
         self.files = 0
         self.unpacked = 0
 
-    def visit(self, path: Path, named: bool = False) -> Iterator[SourceFile]:
+    def visit(self, path: Path, real_folder: Path | None = None) -> Iterator[SourceFile]:
+        """`real_folder` is the one it was found in, with links resolved; None if it was named."""
         # Links can form loops, and a file can be named both itself and through its folder.
-        identity = path.resolve()
+        is_plain = real_folder and not path.is_symlink() and os.name == "posix"
+        identity = real_folder / path.name if real_folder and is_plain else path.resolve()
         if identity in self.seen:
             return
         self.seen.add(identity)
@@ -122,10 +135,10 @@ class _Walk:
             for child in [manifest] if manifest.is_file() else sorted(path.iterdir()):
                 if not is_litter(child.name) and not _is_journal(child):
                     with _reading(str(child)):
-                        yield from self.visit(child)
+                        yield from self.visit(child, identity)
         elif path.is_file():
             yield from self._unpack(SourceFile.on_disk(path), 0)
-        elif named:
+        elif real_folder is None:
             # A pipe can be read only once.
             with path.open("rb") as stream:
                 yield from self._unpack(_drained(str(path), stream), 0)

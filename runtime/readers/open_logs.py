@@ -30,7 +30,7 @@ from diag.runtime.readers.tables import Contents, NotALogError
 from diag.runtime.readers.timestamps.find_columns import NO_TIME
 from diag.runtime.readers.timestamps.zones import Zones
 from diag.runtime.readers.values.implied_units import check_implied_unit
-from diag.runtime.readers.values.units import with_units
+from diag.runtime.readers.values.units import settle_units
 from diag.runtime.time.clock import Clock
 
 
@@ -139,9 +139,8 @@ class OpenLogs:
         pieces, tracks = settle(pieces, zones, self._options, notes)
         others = [n for n, piece in enumerate(pieces) if not self._in_controller_units(piece)]
         if not all(pieces[n].layout.stored for n in others):
-            settled = with_units([tracks[n] for n in others], units, self._options, notes)
-            for n, track in zip(others, settled, strict=True):
-                tracks[n] = track
+            settle_units([tracks[n] for n in others], units, self._options, notes)
+        del pieces  # So that `combine` frees each column that it has copied.
         combined = combine(tracks, units, self._options)
         return Samples(combined, zones.clock, zones.never_switches, notes)
 
@@ -171,7 +170,7 @@ def open_logs(
     paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
     tables = [source for source in sources if not isinstance(source, str | os.PathLike)]
     files = find_files(paths)
-    reader = FileReader(options)
+    reader = FileReader(options, sum(file.size for file in files))
     contents: list[Contents] = []
     side_files: list[SourceFile] = []
     strays: dict[SourceFile, Message] = {}

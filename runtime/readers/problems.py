@@ -48,9 +48,9 @@ class Notes:
 
     def dropped(self, origin: Origin, rows: NDArray[np.int64], reason: Message) -> None:
         """Notes each dropped row; with over a thousand, each unbroken stretch of them."""
-        numbers = np.unique(rows + 1 if origin.lines is None else origin.lines[rows])
-        if not len(numbers):
+        if not len(rows):
             return
+        numbers = np.unique(rows + 1 if origin.lines is None else origin.lines[rows])
         breaks = np.diff(numbers) > (1 if len(numbers) > _LISTED_SINGLY else 0)
         firsts, lasts = numbers[np.append(True, breaks)], numbers[np.append(breaks, True)]
         for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True):

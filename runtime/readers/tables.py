@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from diag.dsl.messages import Message
 from diag.runtime.readers.log import Heading
 from diag.runtime.readers.problems import Notes
+from diag.runtime.readers.split_text import SplitText
 from diag.runtime.time.clock import Clock
 
 Mask = NDArray[np.bool_]
@@ -89,7 +90,7 @@ class Layout:
 class Table:
     file: str
     layout: Layout
-    body: bytes | pl.LazyFrame
+    body: SplitText | pl.LazyFrame
     """Split text, whose keys are positions, or typed columns."""
     lines: Rows | None = None
     """The line of each row, where the format has lines."""

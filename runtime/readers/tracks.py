@@ -30,11 +30,13 @@ class Track:
     """For each row that records a change, the time from it to the end of its export; else 0."""
 
 
-def take_rows(track: Track, rows: Rows) -> Track:
+def keep_rows(track: Track, rows: Rows) -> Track:
+    """Uses up `track`: its columns are replaced one by one, so that they are never there twice."""
+    for name in track.columns:
+        track.columns[name] = take(track.columns[name], rows)
     return replace(
         track,
         time=track.time[rows],
-        columns={name: take(column, rows) for name, column in track.columns.items()},
         origin=track.origin.take(rows),
         pace=None if track.pace is None else track.pace[rows],
         until=None if track.until is None else track.until[rows],

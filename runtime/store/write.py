@@ -6,6 +6,7 @@ makes an import visible, so a kill at any point leaves either the old store or t
 
 from __future__ import annotations
 
+import io
 import os
 import sqlite3
 from collections.abc import Collection, Iterator, Mapping
@@ -22,7 +23,7 @@ from diag.dsl.support.atomic_write import replacing
 from diag.runtime.arrays import Times
 from diag.runtime.readers.files import STORE_MANIFEST
 from diag.runtime.readers.log import Column, Heading
-from diag.runtime.readers.store_files.hashes import bytes_digest, side_file_name, values_digest
+from diag.runtime.readers.store_files.hashes import bytes_digest, side_file_name, table_file_name
 from diag.runtime.readers.store_files.manifest import (
     DATA_FILE,
     DATA_FOLDER,
@@ -99,15 +100,37 @@ def write_track(
         heading = replace(headings[name], unit=column.unit)
         columns.append(StoredColumn(heading, key, states))
     frame = pl.DataFrame(series)
-    years, starts, counts = np.unique(frame[TIME].dt.year(), return_index=True, return_counts=True)
-    files = []
-    for year, start, count in zip(years.tolist(), starts.tolist(), counts.tolist(), strict=True):
-        part = frame.slice(start, count)
-        files.append(f"{year}-{values_digest(part)}.parquet")
-        if files[-1] not in sound:
-            with replacing(_data_path(folder, files[-1])) as draft, draft.open("wb") as stream:
-                part.write_parquet(stream)
+    first, last = track.time[[0, -1]].astype("datetime64[us]").astype("datetime64[Y]")
+    years = np.arange(first, last + 2)
+    bounds = np.searchsorted(track.time, years.astype("datetime64[us]").astype(np.int64)).tolist()
+    files = [
+        _write_year(folder, str(year), frame[start:end], sound)
+        for year, start, end in zip(years, bounds, bounds[1:], strict=False)
+        if start < end
+    ]
     return StoredTrack(columns, files, track.keeps_values)
+
+
+def _write_year(folder: Path, year: str, frame: pl.DataFrame, sound: Collection[str]) -> str:
+    for name in sound:
+        if name.startswith(f"{year}-") and _holds(folder / DATA_FOLDER / name, frame):
+            return name
+    encoded = io.BytesIO()
+    frame.write_parquet(encoded)
+    content = encoded.getvalue()
+    name = table_file_name(year, content)
+    with replacing(_data_path(folder, name)) as draft:
+        draft.write_bytes(content)
+    return name
+
+
+def _holds(path: Path, frame: pl.DataFrame) -> bool:
+    stored = pl.scan_parquet(io.BytesIO(path.read_bytes()))
+    if stored.collect_schema() != frame.schema or stored.select(pl.len()).collect().item() != len(
+        frame
+    ):
+        return False
+    return stored.collect().equals(frame)
 
 
 def file_hashes(folder: Path, tracks: list[StoredTrack]) -> dict[str, str]:
@@ -147,8 +170,9 @@ def _add(series: dict[str, pl.Series], name: str, cells: pl.Series) -> str:
 
 
 def _durations(spans: Times | None, count: int) -> pl.Series:
-    micros = pl.Series(np.zeros(count, np.int64) if spans is None else spans)
-    return micros.replace(0, None).cast(pl.Duration("us"))
+    if spans is None:
+        return pl.Series(dtype=pl.Duration("us")).clear(count)
+    return pl.Series(spans).replace(0, None).cast(pl.Duration("us"))
 
 
 def _cells(column: Column) -> pl.Series:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -12,14 +13,16 @@ from diag.dsl.messages import Message
 from diag.runtime.readers import limits
 from diag.runtime.readers.formats.header import Header
 from diag.runtime.readers.formats.sections import SNIFFED_ROWS, TextTables
-from diag.runtime.readers.formats.splitting import Lines, split_lines
+from diag.runtime.readers.formats.splitting import Lines, count_lines, split_lines, split_pieces
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.problems import Origin
+from diag.runtime.readers.split_text import Shelf, SplitText
 from diag.runtime.readers.tables import Contents, NotALogError, Table
 from diag.runtime.readers.timestamps.find_columns import NO_TIME
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _SNIFFED_BYTES = 2**16
+_SNIFFED_LINES = 3 * SNIFFED_ROWS[1]
 # A stamp, and after any separator a number.
 _ROW = re.compile(
     rb'"?(?:[\d./-]{6,10}[ T"\t;|,\x1f]+\d\d?:\d[\w:.+-]*(?: [AP]M)?|1\d{9}(?:\d{3})?)'
@@ -35,40 +38,64 @@ class _Dialect:
     """The split text up to the first row."""
 
 
+class _Text:
+    """A file's text, which is gone through once. What the whole shows is known after that."""
+
+    def __init__(self, pieces: Iterator[bytes]) -> None:
+        self._pieces = pieces
+        self.nul_line: int | None = None
+        self.unfinished = False
+        """Whether the last line has no line end."""
+        start, self._next = next(pieces), next(pieces, None)
+        while self._next is not None and count_lines(start) < _SNIFFED_LINES:
+            start, self._next = start + self._next, next(pieces, None)
+        self._look_at(start, 0)
+        # Inside a header, NUL bytes do not stand between two lines.
+        if self.nul_line and not start[:1].isdigit() and (row := re.search(rb'\n\0*"?\d', start)):
+            start = start[: row.start()].replace(b"\0", b"") + start[row.start() :]
+        self.start = start
+        """Enough to find the header in."""
+        self.is_short = self._next is None
+        """Whether the start is all there is."""
+
+    def __iter__(self) -> Iterator[bytes]:
+        piece, lines = self.start, 0
+        yield piece
+        while self._next is not None:
+            lines += 0 if self.nul_line else count_lines(piece)
+            piece, self._next = self._next, next(self._pieces, None)
+            self._look_at(piece, lines)
+            yield piece
+
+    def _look_at(self, piece: bytes, lines_before: int) -> None:
+        if not self.nul_line and (nul := piece.find(b"\0")) >= 0:
+            self.nul_line = lines_before + piece.count(b"\n", 0, nul) + 1
+        if piece:
+            self.unfinished = not piece.endswith(b"\n")
+
+
 class DelimitedReader:
     """Remembers the last header, since a folder of daily files repeats it hundreds of times."""
 
-    def __init__(self, options: ReadOptions) -> None:
-        self._options = options
+    def __init__(self, options: ReadOptions, shelf: Shelf) -> None:
+        self._options, self._shelf = options, shelf
         self._tables = TextTables(options)
         self._last: _Dialect | None = None
 
-    def read(self, file: str, content: bytes, encoding: str) -> Contents:
-        if (nul := content.find(b"\0")) >= 0:
-            nul_line = content.count(b"\n", 0, nul) + 1
-            # Inside a header, NUL bytes do not stand between two lines.
-            if (
-                (row := re.search(rb'\n\0*"?\d', content))
-                and nul < row.start()
-                and not content[:1].isdigit()
-            ):
-                content = content[: row.start()].replace(b"\0", b"") + content[row.start() :]
-        lines = split_lines(content, self._last.separator) if self._last else None
-        if lines is None or not self._repeats_last(lines):
-            self._last = self._sniff(file, content)
-            lines = split_lines(content, self._last.separator)
+    def read(self, file: str, pieces: Iterator[bytes], encoding: str) -> Contents:
+        text = _Text(pieces)
+        lines = self._split(file, text)
         assert self._last is not None
         separator = self._last.separator
         contents = Contents("", [])
-        unfinished = not content.endswith(b"\n")
-        self._tables.add(contents, file, lines, self._last.header, unfinished)
+        self._tables.add(contents, file, lines, self._last.header, text.unfinished)
         if separator == ",":
             contents.tables = [_with_decimal_point(table) for table in contents.tables]
-        self._add_rows_above(contents, file, content, lines, self._last.header, encoding)
-        if nul >= 0:
+        self._add_rows_above(contents, file, text.start, lines, self._last.header, encoding)
+        if text.nul_line:
             contents.notes.add(
                 file,
-                nul_line,
+                text.nul_line,
                 Message("nul_bytes_skipped", "Skipped NUL bytes, as a power cut leaves them."),
             )
         layout = contents.tables[0].layout if contents.tables else self._last.header.layout
@@ -77,6 +104,15 @@ class DelimitedReader:
         traits += ["decimal comma"] if layout.decimal == "," else []
         contents.format = ", ".join(traits)
         return contents
+
+    def _split(self, file: str, text: _Text) -> Lines:
+        start = split_lines(text.start, self._last.separator) if self._last else None
+        if start is None or not self._repeats_last(start):
+            start, self._last = None, self._sniff(file, text.start)
+        assert self._last is not None
+        if start is not None and text.is_short:
+            return replace(start, text=start.text.kept_on(self._shelf))
+        return split_pieces(text, self._last.separator, self._shelf)
 
     def _add_rows_above(
         self,
@@ -88,14 +124,15 @@ class DelimitedReader:
         encoding: str,
     ) -> None:
         """Reads or reports rows above the header: with another separator they look like titles."""
-        starts = lines.starts[: header.first_row].tolist()
-        rows = [row for row, start in enumerate(starts) if _ROW.match(lines.text, start)]
+        above = range(header.first_row)
+        rows = [row for row in above if _ROW.match(lines.text.line(row) + b"\n")]
         if len(rows) > 1 and not self._options.header_line:
             count = int(lines.numbers[rows[-1]])
             part = b"\n".join([*content.split(b"\n", count)[:count], b""])
             with suppress(NotALogError):
                 if len(part) < len(content):
-                    earlier = DelimitedReader(self._options).read(file, part, encoding)
+                    reader = DelimitedReader(self._options, self._shelf)
+                    earlier = reader.read(file, iter([part]), encoding)
                     contents.tables[:0] = earlier.tables
                     contents.notes.extend(earlier.notes)
                     return
@@ -107,7 +144,7 @@ class DelimitedReader:
         header = self._last.header
         return (
             0 < header.first_row < len(lines)
-            and lines.text.startswith(self._last.preamble)
+            and lines.text.head(len(self._last.preamble)) == self._last.preamble
             and lines.row(header.first_row)[0][:1].isdigit()
         )
 
@@ -124,7 +161,8 @@ class DelimitedReader:
                 continue
             if separator == " " and not self._options.separator and _is_prose(lines, header):
                 continue
-            return _Dialect(separator, header, lines.text[: lines.starts[header.first_row]])
+            preamble = b"".join(lines.text.part(0, header.first_row).pieces())
+            return _Dialect(separator, header, preamble)
         raise refusal or NotALogError(NO_TIME)
 
     def _separators(self, head: bytes) -> list[str]:
@@ -150,7 +188,7 @@ def _head(content: bytes) -> tuple[bytes, bool]:
     Also says whether they stop before a line that is over the limit.
     """
     end = 0
-    for line in range(1, SNIFFED_ROWS[1] * 3):
+    for line in range(1, _SNIFFED_LINES):
         start, end = end, content.find(b"\n", end) + 1 or len(content)
         if end - start - content.count(b"\0", start, end) > limits.LINE_BYTES:
             return content[:start], True
@@ -169,6 +207,7 @@ def _is_prose(lines: Lines, header: Header) -> bool:
 
 def _with_decimal_point(table: Table) -> Table:
     """Between commas, and with no comma in any cell, `1.234` is a fraction."""
-    if table.layout.decimal or (isinstance(table.body, bytes) and b"," in table.body):
+    assert isinstance(table.body, SplitText)
+    if table.layout.decimal or any(b"," in piece for piece in table.body.pieces()):
         return table
     return replace(table, layout=replace(table.layout, decimal="."))

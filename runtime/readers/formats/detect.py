@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import chain
 
 from diag.dsl.messages import Message
 from diag.runtime.readers.archives import foreign_packing
 from diag.runtime.readers.files import SourceFile, is_workbook
 from diag.runtime.readers.formats.arrow import ARROW_FILE, ARROW_STREAM, PARQUET, read_columnar
-from diag.runtime.readers.formats.encoding import detect_encoding, looks_foreign, to_utf8
+from diag.runtime.readers.formats.encoding import (
+    detect_encoding,
+    looks_foreign,
+    to_utf8,
+    utf8_pieces,
+)
 from diag.runtime.readers.options import ReadOptions
+from diag.runtime.readers.split_text import Shelf
 from diag.runtime.readers.tables import Contents, NotALogError
 
 _HEAD_BYTES = 2**14
@@ -27,8 +34,9 @@ _CONTROL = bytes([*range(1, 9), *range(14, 26), *range(28, 32)])
 class FileReader:
     """Readers that bring heavy libraries are imported when a file needs them."""
 
-    def __init__(self, options: ReadOptions) -> None:
-        self._options = options
+    def __init__(self, options: ReadOptions, size: int) -> None:
+        """`size` is that of all the files to come."""
+        self._options, self._shelf = options, Shelf(size)
 
     def read(self, file: SourceFile) -> Contents:
         head = file.head(_HEAD_BYTES)
@@ -54,14 +62,18 @@ class FileReader:
             raise NotALogError(
                 Message("has_unknown_format", "it is neither text nor a known kind of table")
             )
-        content = to_utf8(file.read_bytes(), encoding)
-        if not re.search(rb"[^\s\0]", content):
+        pieces, opening = utf8_pieces(file.chunks(), encoding), []
+        for piece in pieces:
+            opening.append(piece)
+            if re.search(rb"[^\s\0]", piece):
+                break
+        else:
             raise NotALogError(Message("is_empty_file", "it is empty"))
         if _JSON.match(start.lstrip(b"\0")) or _JSON_LINE.match(start, len(first_line)):
             from diag.runtime.readers.formats.json_logs import read_json
 
-            return read_json(file.name, content, self._options)
-        contents = self._read_delimited(file.name, content, encoding)
+            return read_json(file.name, b"".join([*opening, *pieces]), self._options)
+        contents = self._read_delimited(file.name, chain(opening, pieces), encoding)
         if self._options.encoding is None and looks_foreign(head, encoding):
             message = Message(
                 "encoding_doubtful",
@@ -72,10 +84,10 @@ class FileReader:
         return contents
 
     @cached_property
-    def _read_delimited(self) -> Callable[[str, bytes, str], Contents]:
+    def _read_delimited(self) -> Callable[[str, Iterator[bytes], str], Contents]:
         from diag.runtime.readers.formats.delimited import DelimitedReader
 
-        return DelimitedReader(self._options).read
+        return DelimitedReader(self._options, self._shelf).read
 
 
 def _set_aside_known_kinds(name: str, head: bytes) -> None:

@@ -156,14 +156,15 @@ class TextTables:
                 np.array([len(sound) - 1]),
                 Message("line_cut_short", "the line is cut short"),
             )
-        body = lines.text[lines.starts[rows.start] : lines.starts[rows.stop]]
+        body = lines.text.part(rows.start, rows.stop)
         stamp = "".join(lines.row(rows.start)[int(header.layout.time[0]) :][:1])
         layout = replace(header.layout, width=header.width, body_type=number_kind(stamp) or "")
         if header.titles:
             contents.titles_day = max(read_date(re.split("[ T]", stamp)[0]).values(), default=0)
         if self._options.decimal is None:
             # One file of a folder may have been through a spreadsheet.
-            shown = [mark for mark, sign in _SHOWS_MARK.items() if sign.search(body, 0, 2000)]
+            head = body.head(2000)
+            shown = [mark for mark, sign in _SHOWS_MARK.items() if sign.search(head)]
             if len(shown) == 1 and shown[0] != layout.decimal:
                 layout = replace(layout, decimal=shown[0])
         contents.tables.append(Table(file, layout, body, origin.lines, sound))
@@ -201,6 +202,6 @@ def _holds_names(lines: Lines, start: int, end: int, header: Header) -> bool:
 
 def _check_lengths(file: str, lines: Lines) -> None:
     if len(lines):
-        lengths = np.diff(lines.starts)
+        lengths = np.concatenate([np.diff(span.starts) for span in lines.text.spans])
         longest = int(lengths.argmax())
         limits.check_line(file, int(lines.numbers[longest]), int(lengths[longest]))

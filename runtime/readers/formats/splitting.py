@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from diag.runtime.kernels.loader import call
+from diag.runtime.readers.split_text import Shelf, Span, SplitText
 from diag.runtime.readers.tables import CELL_BREAK, Mask, Rows
 
+# A quote may close this many lines further down, and so in the next piece.
+_LINES_HELD_BACK = 9
 _BREAK = ord(CELL_BREAK)
 
 
@@ -16,9 +20,7 @@ _BREAK = ord(CELL_BREAK)
 class Lines:
     """Records with trimmed, unquoted cells. Blank ones are left out."""
 
-    text: bytes
-    starts: Rows
-    """Where each begins in `text`, and where the last ends."""
+    text: SplitText
     numbers: Rows
     """The line of the file on which each began."""
     cells: Rows
@@ -31,23 +33,65 @@ class Lines:
         return len(self.numbers)
 
     def row(self, index: int) -> list[str]:
-        line = self.text[self.starts[index] : self.starts[index + 1] - 1]
+        line = self.text.line(index)
         return [cell.strip() for cell in line.decode(errors="replace").split(CELL_BREAK)]
 
     def without_stamp(self, position: int) -> Rows:
         """The records that have a word, or nothing, where the stamp belongs."""
-        text, lacking = np.frombuffer(self.text, np.uint8), np.empty(len(self), np.int8)
-        call("lack_stamps", text, self.starts, len(self), position, _BREAK, lacking)
-        return np.flatnonzero(lacking)
+        lacking, first = np.empty(len(self), np.int8), 0
+        for span in self.text.spans:
+            text = np.frombuffer(span.text(), np.uint8)
+            call("lack_stamps", text, span.offsets(), len(span), position, lacking[first:])
+            first += len(span)
+        return np.flatnonzero(lacking.view(np.bool_))
 
 
 def split_lines(content: bytes, separator: str) -> Lines:
     """A space as separator stands for any run of blanks."""
-    data = np.frombuffer(content + b"\n", np.uint8)
-    text = np.empty_like(data)
-    facts = np.empty((call("most_records", data, len(data)) + 1, 5), np.int64)
-    count = call("split", data, len(data), ord(separator), _BREAK, text, facts)
-    starts = facts[: count + 1, 0].copy()
-    numbers, cells, filled, garbled = (facts[:count, column].copy() for column in (1, 2, 3, 4))
-    body = text[: starts[-1]].tobytes()
-    return Lines(body, starts, numbers, cells, filled, garbled > 0, separator)
+    return split_pieces([content], separator, None)
+
+
+def split_pieces(pieces: Iterable[bytes], separator: str, shelf: Shelf | None) -> Lines:
+    """Gives the same as splitting all at once, wherever the text was cut into pieces."""
+    spans, facts, rest, lines_before = [], [], b"", 0
+    following = iter(pieces)
+    piece = next(following, None)
+    while piece is not None:
+        content, piece = b"".join((rest, piece, b"\n")), next(following, None)
+        stop = len(content) if piece is None else _before_last_lines(content)
+        data = np.frombuffer(content, np.uint8)
+        out = np.empty_like(data)
+        found = np.empty((_most_records(content) + 1, 5), np.int64)
+        count = call("split", data, len(data), stop, ord(separator), _BREAK, out, found)
+        size, next_line, done = found[count, :3].tolist()
+        text = out[:size].tobytes()
+        starts = found[: count + 1, 0].astype(np.int32 if size < 2**31 else np.int64)
+        spans.append(Span(shelf.keep(text) if shelf else memoryview(text), starts))
+        _, numbers, cells, filled, garbled = found[:count].T
+        facts.append([numbers + lines_before, cells.copy(), filled.copy(), garbled > 0])
+        rest, lines_before = content[done:-1], lines_before + next_line - 1
+    # One fact at a time, so that a long file's are not all there twice.
+    numbers, cells, filled, garbled = (
+        (np.concatenate([own.pop(0) for own in facts]) for _ in range(4)) if facts[1:] else facts[0]
+    )
+    return Lines(SplitText(spans), numbers, cells, filled, garbled, separator)
+
+
+def count_lines(text: bytes) -> int:
+    """Many times quicker than `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
+
+
+def _most_records(content: bytes) -> int:
+    """NUL bytes end a record too."""
+    if b"\0" not in content:
+        return count_lines(content)
+    is_nul = np.frombuffer(content, np.uint8) == 0
+    return count_lines(content) + int(np.count_nonzero(is_nul[1:] > is_nul[:-1]))
+
+
+def _before_last_lines(content: bytes) -> int:
+    end = len(content) - 1
+    for _ in range(_LINES_HELD_BACK):
+        end = max(0, content.rfind(b"\n", 0, end))
+    return end

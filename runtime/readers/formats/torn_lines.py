@@ -103,7 +103,7 @@ def doubt_surplus_commas(
     surplus = (cells > width) & (filled <= width)
     if 2 * surplus.sum() <= len(cells):
         return
-    if _FRACTION.search(lines.text, lines.starts[rows.start], lines.starts[rows.stop]):
+    if any(map(_FRACTION.search, lines.text.part(rows.start, rows.stop).pieces())):
         return
     line = origin.line(int(surplus.argmax()))
     # Where a number happened to be whole, the line fits the header.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
 from diag.dsl.errors import error_in
@@ -14,7 +15,7 @@ from diag.runtime.readers.merge.batches import Loaded
 from diag.runtime.readers.options import Meaning, ReadOptions
 from diag.runtime.readers.problems import Notes, quoted
 from diag.runtime.readers.tables import Field, Layout, Rows
-from diag.runtime.readers.values.cells import as_written, parse_cells, quick_numbers
+from diag.runtime.readers.values.cells import as_written, parse_cells
 from diag.runtime.readers.values.error_codes import mark_sentinels
 from diag.runtime.readers.values.headings import unit_spelling
 from diag.runtime.readers.values.numbers import AmbiguousNumberError
@@ -31,54 +32,27 @@ def read_columns(
 ) -> dict[str, Column]:
     if not fields:
         return {}
-    cells = loaded.cells if rows is None else loaded.cells[rows]
     if layout.stored:
+        cells = loaded.cells if rows is None else loaded.cells[rows]
         return {name: _stored(cells, name, field, options) for name, field in fields.items()}
-    quick = quick_numbers(cells.select(field.key for field in fields.values()), layout.decimal)
+    at_hand = set(loaded.cells.columns)
+    rest = [field.key for field in fields.values() if field.key not in at_hand]
+    from_text = loaded.text.values(rest, layout.decimal) if loaded.text else {}
     columns = {}
     for name, field in fields.items():
-        own = cells[field.key]
+        # Each is let go as soon as it has been read, since it may be copied on the way.
+        whole = loaded.cells[field.key] if field.key in at_hand else from_text.pop(field.key)
         meaning = options.meanings.get(name, Meaning())
-        if meaning.is_text:
-            columns[name] = as_written(own, options)
+        if isinstance(whole, np.ndarray):
+            values = whole if rows is None else whole[rows]
+            if field.divisor != 1:
+                values /= field.divisor
+            column = Column(values, field.heading.unit)
+        elif meaning.is_text:
+            columns[name] = as_written(whole if rows is None else whole[rows], options)
             continue
-        try:
-            parsed = parse_cells(own, quick[field.key], field.heading.unit, layout.decimal, options)
-        except AmbiguousNumberError as error:
-            file, line = loaded.locate_text(field.key, error.text)
-            message = Message(
-                "number_ambiguous",
-                "{cell} in {column} can be a fraction or thousands.",
-                cell=quoted(error.text),
-                column=quoted(name),
-            )
-            hint = Message(
-                "set_decimal_mark", 'Set `decimal = ","` or `decimal = "."` under `[log]`.'
-            )
-            raise error_in(file, message, hint, line) from None
-        unreadable = parsed.unreadable if rows is None else rows[parsed.unreadable]
-        _report_cells(loaded, unreadable, name, field, notes)
-        column = parsed.column
-        if parsed.guessed and "°" not in (column.unit or ""):
-            message = Message(
-                "number_read_as_fraction",
-                "Read {cell} in {column} as a fraction. If these are thousands, set `decimal` "
-                "under `[log]`.",
-                cell=quoted(parsed.guessed),
-                column=quoted(name),
-            )
-            notes.add(*loaded.locate_text(field.key, parsed.guessed), message, name)
-        if parsed.guessed_hours and not meaning.named_unit:
-            message = Message(
-                "read_as_hours_and_minutes",
-                "Read {cell} in {column} as hours and minutes. If these are minutes and seconds, "
-                'map it with `unit = "min"`.',
-                cell=quoted(parsed.guessed_hours),
-                column=quoted(name),
-            )
-            notes.add(*loaded.locate_text(field.key, parsed.guessed_hours), message, name)
-        if field.divisor != 1 and column.labels is None:
-            column = replace(column, values=column.values / field.divisor)
+        else:
+            column = _from_cells(loaded, rows, whole, name, field, layout, options, notes)
         if field.holds_fractions and (meaning.factor == 100 or meaning.named_unit == "1"):
             # The plant file speaks of what the cells hold, not of what they show.
             column = replace(column, values=column.values / 100, unit=None)
@@ -95,9 +69,61 @@ def read_columns(
             )
             notes.add(loaded.origins[0].file, None, message, name)
         if layout.long and layout.long.unit:
-            column = _in_one_unit(column, cells[layout.long.unit], name, loaded.origins[0].file)
+            units = loaded.cells[layout.long.unit]
+            units = units if rows is None else units[rows]
+            column = _in_one_unit(column, units, name, loaded.origins[0].file)
         columns[name] = column
     return columns
+
+
+def _from_cells(
+    loaded: Loaded,
+    rows: Rows | None,
+    whole: pl.Series,
+    name: str,
+    field: Field,
+    layout: Layout,
+    options: ReadOptions,
+    notes: Notes,
+) -> Column:
+    """`whole` has a cell for each loaded row."""
+    own = whole if rows is None else whole[rows]
+    try:
+        parsed = parse_cells(own, field.heading.unit, layout.decimal, options)
+    except AmbiguousNumberError as error:
+        file, line = loaded.locate_text(whole, error.text)
+        message = Message(
+            "number_ambiguous",
+            "{cell} in {column} can be a fraction or thousands.",
+            cell=quoted(error.text),
+            column=quoted(name),
+        )
+        hint = Message("set_decimal_mark", 'Set `decimal = ","` or `decimal = "."` under `[log]`.')
+        raise error_in(file, message, hint, line) from None
+    unreadable = parsed.unreadable if rows is None else rows[parsed.unreadable]
+    _report_cells(loaded, whole, unreadable, name, notes)
+    column = parsed.column
+    if parsed.guessed and "°" not in (column.unit or ""):
+        message = Message(
+            "number_read_as_fraction",
+            "Read {cell} in {column} as a fraction. If these are thousands, set `decimal` "
+            "under `[log]`.",
+            cell=quoted(parsed.guessed),
+            column=quoted(name),
+        )
+        notes.add(*loaded.locate_text(whole, parsed.guessed), message, name)
+    if parsed.guessed_hours and not options.meanings.get(name, Meaning()).named_unit:
+        message = Message(
+            "read_as_hours_and_minutes",
+            "Read {cell} in {column} as hours and minutes. If these are minutes and seconds, "
+            'map it with `unit = "min"`.',
+            cell=quoted(parsed.guessed_hours),
+            column=quoted(name),
+        )
+        notes.add(*loaded.locate_text(whole, parsed.guessed_hours), message, name)
+    if field.divisor != 1 and column.labels is None:
+        column = replace(column, values=column.values / field.divisor)
+    return column
 
 
 def _stored(cells: pl.DataFrame, name: str, field: Field, options: ReadOptions) -> Column:
@@ -114,10 +140,10 @@ def _stored(cells: pl.DataFrame, name: str, field: Field, options: ReadOptions) 
     return Column(values, None, states, tuple(labels))
 
 
-def _report_cells(loaded: Loaded, rows: Rows, name: str, field: Field, notes: Notes) -> None:
+def _report_cells(loaded: Loaded, cells: pl.Series, rows: Rows, name: str, notes: Notes) -> None:
     first = 0
     for origin, own in loaded.by_table(rows):
-        cell = str(loaded.cells[field.key][int(rows[first])])
+        cell = str(cells[int(rows[first])])
         message = _not_a_number(quoted(cell), quoted(name), len(own) - 1)
         notes.add(origin.file, origin.line(int(own[0])), message, name)
         first += len(own)

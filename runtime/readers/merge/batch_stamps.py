@@ -4,19 +4,46 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
 from diag.dsl.errors import error_in
 from diag.dsl.messages import Message
-from diag.runtime.readers.merge.batches import Loaded
+from diag.runtime.readers.merge.batches import Loaded, first_with
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.problems import Notes, quoted
 from diag.runtime.readers.tables import Layout
 from diag.runtime.readers.timestamps.assemble import ReversedOffsetError, assemble_stamps
 from diag.runtime.readers.timestamps.dates import AmbiguousDateError, MixedDatesError
 from diag.runtime.readers.timestamps.parse import Stamps, parse_stamps
+from diag.runtime.readers.timestamps.runs import Runs, allows_runs
+
+
+@dataclass(frozen=True, eq=False)
+class _TimeCells:
+    loaded: Loaded
+    columns: list[pl.Series]
+    runs: Runs | None = None
+    """If set, the columns have a cell for each run, not for each row."""
+
+    @classmethod
+    def of(cls, layout: Layout, loaded: Loaded, options: ReadOptions) -> _TimeCells:
+        if loaded.text is None:
+            return cls(loaded, [loaded.cells[key] for key in layout.time])
+        if not layout.time_roles and len(layout.time) <= 2 and allows_runs(options.time_format):
+            return cls(loaded, *loaded.text.stamps(layout.time))
+        cells = loaded.text.texts(layout.time)
+        return cls(loaded, [cells[key] for key in layout.time])
+
+    def locate(self, date: str) -> tuple[str, int | None]:
+        index = first_with(self.columns[0], date)
+        return self.loaded.locate(int(self.runs.firsts[index]) if self.runs else index)
+
+    def written(self, row: int) -> str:
+        index = self.runs.run_of(row) if self.runs else row
+        return " ".join(own.slice(index, 1).cast(pl.String)[0] or "" for own in self.columns)
 
 
 def read_stamps(
@@ -24,16 +51,18 @@ def read_stamps(
 ) -> list[Stamps]:
     """A batch whose dates can be read either way follows those that show the order."""
     parsed: dict[int, Stamps] = {}
-    for index, (layout, loaded) in enumerate(zip(layouts, loads, strict=True)):
+    pairs = zip(layouts, loads, strict=True)
+    batches = [(layout, _TimeCells.of(layout, loaded, options)) for layout, loaded in pairs]
+    for index, (layout, cells) in enumerate(batches):
         with suppress(AmbiguousDateError):
-            parsed[index] = _parse(layout, loaded, options, None)
+            parsed[index] = _parse(layout, cells, options, None)
     shown = {stamps.date_order for stamps in parsed.values()} - {None}
     order = shown.pop() if len(shown) == 1 else None
-    for index, (layout, loaded) in enumerate(zip(layouts, loads, strict=True)):
+    for index, (layout, cells) in enumerate(batches):
         try:
-            parsed[index] = parsed.get(index) or _parse(layout, loaded, options, order)
+            parsed[index] = parsed.get(index) or _parse(layout, cells, options, order)
         except AmbiguousDateError as error:
-            file, line = loaded.locate_text(layout.time[0], error.text)
+            file, line = cells.locate(error.text)
             message = Message(
                 "date_ambiguous",
                 "The date {date} can be read {orders}.",
@@ -47,9 +76,9 @@ def read_stamps(
                 Message("set_date_order", "Set {choices} under `[log]`.", choices=choices),
                 line,
             ) from None
-        _drop_unreadable(loaded, parsed[index], layout, notes)
+        _drop_unreadable(cells, parsed[index], notes)
         for doubt in layout.doubts:
-            notes.add(loaded.origins[0].file, None, doubt)
+            notes.add(cells.loaded.origins[0].file, None, doubt)
     return [parsed[index] for index in range(len(loads))]
 
 
@@ -60,12 +89,11 @@ def _either(choices: Sequence[str]) -> str:
     return Message("either_date_order", "{one} or {other}", one=first, other=_either(rest))
 
 
-def _parse(layout: Layout, loaded: Loaded, options: ReadOptions, order: str | None) -> Stamps:
+def _parse(layout: Layout, cells: _TimeCells, options: ReadOptions, order: str | None) -> Stamps:
     try:
-        columns = [loaded.cells[key] for key in layout.time]
         if not layout.time_roles:
-            return parse_stamps(columns, options, order)
-        by_role = dict(zip(layout.time_roles, columns, strict=True))
+            return parse_stamps(cells.columns, options, order, cells.runs)
+        by_role = dict(zip(layout.time_roles, cells.columns, strict=True))
         return assemble_stamps(by_role, layout.start, options, order)
     except ReversedOffsetError as error:
         message = Message(
@@ -74,9 +102,9 @@ def _parse(layout: Layout, loaded: Loaded, options: ReadOptions, order: str | No
             offset=quoted(str(error)),
         )
         hint = Message("set_stamp_zone", "Name the stamps' zone with `stamp_zone` under `[log]`.")
-        raise error_in(loaded.origins[0].file, message, hint) from None
+        raise error_in(cells.loaded.origins[0].file, message, hint) from None
     except MixedDatesError as error:
-        file, line = loaded.locate_text(layout.time[0], str(error))
+        file, line = cells.locate(str(error))
         message = Message(
             "date_orders_mixed",
             "The date {date} has day and month in another order than others.",
@@ -89,16 +117,17 @@ def _parse(layout: Layout, loaded: Loaded, options: ReadOptions, order: str | No
         raise error_in(file, message, hint, line) from None
 
 
-def _drop_unreadable(loaded: Loaded, stamps: Stamps, layout: Layout, notes: Notes) -> None:
-    unreadable = np.flatnonzero(~stamps.readable)
+def _drop_unreadable(cells: _TimeCells, stamps: Stamps, notes: Notes) -> None:
+    if stamps.readable.all():
+        return
+    loaded, unreadable = cells.loaded, np.flatnonzero(~stamps.readable)
     if len(unreadable) > max(2, len(stamps.readable) // 2):
         row = int(unreadable[0])
         file, line = loaded.locate(row)
-        cells = [loaded.cells[key].slice(row, 1).cast(pl.String)[0] for key in layout.time]
         message = Message(
             "most_stamps_unreadable",
             "Most stamps cannot be read, such as {stamp}.",
-            stamp=quoted(" ".join(c or "" for c in cells)),
+            stamp=quoted(cells.written(row)),
         )
         hint = Message(
             "set_time_format",

@@ -29,7 +29,7 @@ def _original(field: Field) -> str | None:
     return match[1] if match and match[2] not in field.heading.aliases else None
 
 
-def join_copies(fields: Sequence[Field], load: Load) -> Sequence[Field]:
+def join_copies(fields: Sequence[Field], load: Load, first_rows: Load) -> Sequence[Field]:
     """Columns of one name and unit that never have a value in the same row are one signal."""
     by_name = {field.heading.name: field for field in fields}
     copies: dict[str, list[Field]] = {}
@@ -39,13 +39,15 @@ def join_copies(fields: Sequence[Field], load: Load) -> Sequence[Field]:
             copies.setdefault(first.heading.name, [first]).append(field)
     if not copies:
         return fields
-    cells = load([field.key for same in copies.values() for field in same])
+    # Where one block ends and the next begins, both may have the same reading. Most columns that
+    # have more in common show it in their first rows.
+    cells = first_rows([field.key for same in copies.values() for field in same])
+    copies = {name: same for name, same in copies.items() if len(_shared(cells, same)) < len(same)}
+    if copies:
+        cells = load([field.key for same in copies.values() for field in same])
     for name, (first, *others) in copies.items():
         keys = [field.key for field in (first, *others)]
-        values = pl.concat_list(pl.when(is_filled(k)).then(pl.col(k).cast(pl.String)) for k in keys)
-        filled = cells.select(values.list.drop_nulls()).to_series()
-        # Where one block ends and the next begins, both may have the same reading.
-        shared = filled.filter(filled.list.len() > 1)
+        shared = _shared(cells, [first, *others])
         if len(shared) < min(len(keys), len(cells) / 10) and (shared.list.n_unique() == 1).all():
             heading = with_aliases(first.heading, *(field.heading.name for field in others))
             by_name[name] = replace(first, heading=heading, copies=tuple(keys[1:]))
@@ -54,11 +56,16 @@ def join_copies(fields: Sequence[Field], load: Load) -> Sequence[Field]:
     return list(by_name.values())
 
 
+def _shared(cells: pl.DataFrame, fields: Sequence[Field]) -> pl.Series:
+    """The values of each row that has several."""
+    values = (pl.when(is_filled(f.key)).then(pl.col(f.key).cast(pl.String)) for f in fields)
+    filled = cells.select(pl.concat_list(values).list.drop_nulls()).to_series()
+    return filled.filter(filled.list.len() > 1)
+
+
 def split_blocks(table: Table, load: Load) -> list[Table]:
     """Where the time is repeated too and differs, each block of columns is a table of its own."""
     layout = table.layout
-    if not any(field.heading.name.endswith(" (2)") for field in layout.fields):
-        return [table]
     names = {field.heading.name for field in layout.fields}
     times = [
         field.key

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from diag.runtime.arrays import Times
+from diag.runtime.arrays import Numbers, Times
 from diag.runtime.readers.log import Column
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.problems import Origin
@@ -43,7 +43,7 @@ class Combined:
 def combine(
     tracks: Sequence[Track], units: Mapping[str, str | None], options: ReadOptions
 ) -> Combined:
-    """Where tracks disagree the first known value wins."""
+    """Where tracks disagree the first known value wins. The columns are taken out of `tracks`."""
     holders: dict[str, list[int]] = {}
     for index, track in enumerate(tracks):
         for name in track.names:
@@ -108,7 +108,7 @@ def _spans(tracks: Sequence[Track], spans: Sequence[Times | None]) -> Times | No
 def _end_to_end(
     tracks: Sequence[Track], name: str, unit: str | None, options: ReadOptions
 ) -> Column:
-    parts = share_labels([track.columns[name] for track in tracks], options)
+    parts = share_labels([track.columns.pop(name) for track in tracks], options)
     unit = unit or next((part.unit for part in parts if part.unit), None)
     values = [
         convert_or_refuse(part.values, part.unit, unit, name, track.origin.file)
@@ -123,7 +123,20 @@ def _end_to_end(
         states = np.concatenate(
             [np.zeros(len(p.values), np.int8) if p.states is None else p.states for p in parts]
         )
-    return Column(np.concatenate(values), unit, states, parts[0].labels)
+    return Column(_joined(values), unit, states, parts[0].labels)
+
+
+def _joined(parts: Sequence[Numbers]) -> Numbers:
+    """Daily files are read into one array, which is then the result as it stands."""
+    whole = parts[0].base
+    if isinstance(whole, np.ndarray) and whole.shape == (sum(map(len, parts)),):
+        addresses = np.cumsum([whole.ctypes.data, *(part.nbytes for part in parts[:-1])]).tolist()
+        if whole.flags.c_contiguous and all(
+            part.flags.c_contiguous and part.ctypes.data == address
+            for part, address in zip(parts, addresses, strict=True)
+        ):
+            return whole
+    return np.concatenate(parts)
 
 
 class _Overlay:
@@ -145,15 +158,11 @@ class _Overlay:
         for owner, count in zip(owners.tolist(), counts.tolist(), strict=True):
             file = self._tracks[owner].origin.file
             combined.overlaps[file] = max(combined.overlaps.get(file, 0), count)
-        columns = {
-            name: take(column, self._winners(name, column, combined.conflicts))
-            for name, column in track.columns.items()
-        }
+        for name, column in track.columns.items():
+            track.columns[name] = take(column, self._winners(name, column, combined.conflicts))
         pace = _spans(self._tracks, [self._pace(each) for each in self._tracks])
         until = self._longest(track.until)
-        return replace(
-            track, time=self._time, columns=columns, pace=self._longest(pace), until=until
-        )
+        return replace(track, time=self._time, pace=self._longest(pace), until=until)
 
     def _owners(self, rows: Rows) -> Rows:
         return np.searchsorted(self._bounds, rows, side="right") - 1

@@ -63,7 +63,7 @@ def nothing_selected(file: str | None, key: str, value: str, found: Sequence[str
 
 def check_selection(batches: Sequence[Batch], loads: Sequence[Loaded]) -> None:
     choosing = [(b, loaded) for b, loaded in zip(batches, loads, strict=True) if b.layout.chosen]
-    if choosing and not any(len(loaded.cells) for _, loaded in choosing):
+    if choosing and not any(loaded.bounds[-1] for _, loaded in choosing):
         batch = choosing[0][0]
         field, value = batch.layout.chosen[0]
         cells = batch.load([field.key], everything=True).cells.select(entity_names(field.key))
@@ -101,7 +101,13 @@ def check_column(
     field: Field, loaded: Loaded, rows: Rows | None, time: Times, options: ReadOptions, notes: Notes
 ) -> None:
     """Whether the rows of one signal fall into groups by this column, which run side by side."""
-    own = loaded.cells.select(field.key) if rows is None else loaded.cells.select(field.key)[rows]
+    stamps = time if rows is None else time[rows]
+    if not names_plant(field.heading.name) and (stamps[1:] > stamps[:-1]).all():
+        return  # Where each row follows the last, so do the groups.
+    own = loaded.cells
+    if loaded.text and field.key not in own.columns:
+        own = loaded.text.texts([field.key])
+    own = own.select(field.key) if rows is None else own.select(field.key)[rows]
     cells = own.select(entity_names(field.key)).to_series()
     rows = (np.arange(len(cells)) if rows is None else rows)[cells.is_not_null().to_numpy()]
     cells = cells.drop_nulls()

@@ -17,7 +17,7 @@ from diag.runtime.readers.merge.batch_stamps import read_stamps
 from diag.runtime.readers.merge.batches import Batch, Loaded, entity_names
 from diag.runtime.readers.merge.on_change import ROWS_TO_SHOW_A_RHYTHM, comes_on_change
 from diag.runtime.readers.merge.plants import check_column, check_selection
-from diag.runtime.readers.options import ReadOptions
+from diag.runtime.readers.options import Meaning, ReadOptions
 from diag.runtime.readers.problems import Notes, Origin
 from diag.runtime.readers.tables import Field, Layout, Rows
 from diag.runtime.readers.timestamps.equal_stamps import check_equal_stamps
@@ -25,7 +25,7 @@ from diag.runtime.readers.timestamps.lone_stamps import MOST_LONE, NEAREST, soun
 from diag.runtime.readers.timestamps.ordering import ASTRAY, rising_rows, runs_backwards
 from diag.runtime.readers.timestamps.parse import Stamps
 from diag.runtime.readers.timestamps.zones import Written, Zones
-from diag.runtime.readers.tracks import PACE, UNTIL, Track, take, take_rows
+from diag.runtime.readers.tracks import PACE, UNTIL, Track, keep_rows, take
 
 _LAST_CHANGE_STANDS = 60 * SECOND
 
@@ -53,7 +53,7 @@ def read_pieces(
     options: ReadOptions,
     notes: Notes,
 ) -> list[Piece]:
-    loads = [_load(batch, own, names) for batch, own in zip(batches, fields, strict=True)]
+    loads = [_load(batch, own, names, options) for batch, own in zip(batches, fields, strict=True)]
     check_selection(batches, loads)
     stamps = read_stamps([batch.layout for batch in batches], loads, options, notes)
     pieces = [
@@ -79,7 +79,7 @@ def settle(
         pace, until = piece.spans.get(PACE), piece.spans.get(UNTIL)
         track = Track(time, piece.names, piece.columns, piece.origin, keeps, pace, until)
         rows = rising_rows(time, piece.origin, zones.clock.known, notes)
-        tracks.append(track if rows is None else take_rows(track, rows))
+        tracks.append(track if rows is None else keep_rows(track, rows))
     _drop_lone_stamps(pieces, tracks, options, notes)
     pieces = [piece for piece, track in zip(pieces, tracks, strict=True) if len(track.time)]
     tracks = [track for track in tracks if len(track.time)]
@@ -124,7 +124,7 @@ def _drop_lone_stamps(
             astray = (track.time < first) | (track.time > last)
             if astray.any() and not pieces[index].layout.stored:
                 notes.dropped(track.origin, np.flatnonzero(astray), ASTRAY)
-                tracks[index] = take_rows(track, np.flatnonzero(~astray))
+                tracks[index] = keep_rows(track, np.flatnonzero(~astray))
 
 
 def _with_standing(
@@ -171,15 +171,26 @@ def _with_all_keys(tracks: Sequence[Track]) -> Iterator[Track]:
         yield replace(track, names=(*track.names, *absent), columns=track.columns | empty)
 
 
-def _load(batch: Batch, fields: Mapping[str, Field], names: Collection[str]) -> Loaded:
+def _load(
+    batch: Batch, fields: Mapping[str, Field], names: Collection[str], options: ReadOptions
+) -> Loaded:
+    """Of text, only what is needed as it is written. The rest is read when its turn comes."""
     layout = batch.layout
-    keys = [*layout.time, *(field.key for field in layout.groups)]
+    groups = [field.key for field in layout.groups]
     if long := layout.long:
+        keys = [*(() if batch.is_text else layout.time), *groups]
         return batch.load([*keys, long.entity, *filter(None, [long.unit])], [long.value])
-    wanted = [field for name, field in fields.items() if name in names or len(fields) == 1]
-    states = [field.states for field in wanted if field.states]
+    wanted = {name: field for name, field in fields.items() if name in names or len(fields) == 1}
+    if batch.is_text:
+        written = [
+            field
+            for name, field in wanted.items()
+            if len(fields) == 1 or field.copies or options.meanings.get(name, Meaning()).is_text
+        ]
+        return batch.load([], written)
+    states = [field.states for field in wanted.values() if field.states]
     spans = [PACE, UNTIL] if layout.stored else []
-    return batch.load([*keys, *states, *spans], wanted)
+    return batch.load([*layout.time, *groups, *states, *spans], list(wanted.values()))
 
 
 def _pieces(
@@ -208,7 +219,10 @@ def _pieces(
             if rows is not None:
                 own_rows = rows[part] - loaded.bounds[table]
                 origin = origin.take(own_rows)
-            turn = slice(None, None, -1 if runs_backwards(values) else 1)
+            is_reversed = runs_backwards(values)
+            turn = slice(None, None, -1 if is_reversed else 1)
+            if is_reversed:
+                part = slice(part.stop - 1, part.start - 1 if part.start else None, -1)
             offsets = None if stamps.offsets is None else stamps.offsets[source][turn]
             spans = {
                 key: loaded.cells[key].dt.total_microseconds().fill_null(0).to_numpy()[source][turn]
@@ -228,7 +242,7 @@ def _pieces(
                 ),
                 Origin(origin.file, None if origin.lines is None else origin.lines[turn]),
                 tuple(own),
-                {name: take(take(column, part), turn) for name, column in columns.items()},
+                {name: take(column, part) for name, column in columns.items()},
                 spans,
                 repeats,
             )

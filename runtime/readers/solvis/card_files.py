@@ -12,6 +12,7 @@ from diag.dsl.messages import Message
 from diag.runtime.readers.files import SourceFile
 from diag.runtime.readers.log import Heading
 from diag.runtime.readers.solvis.changed_columns import adopt_headers
+from diag.runtime.readers.split_text import SplitText
 from diag.runtime.readers.tables import CELL_BREAK, Contents, Table
 
 MISFIT_CODES = frozenset(("columns_mismatch_header", "header_lacks_scales"))
@@ -57,9 +58,11 @@ def _names(table: Table) -> list[str]:
 
 def _is_early_log(table: Table) -> bool:
     """It has no header, so besides its shape it takes the usual name or an input left open."""
-    if not isinstance(table.body, bytes) or _names(table) != [f"column {n}" for n in range(3, 47)]:
+    if not isinstance(table.body, SplitText) or _names(table) != [
+        f"column {n}" for n in range(3, 47)
+    ]:
         return False
-    row = _EARLY_ROW.search(table.body, 0, 5000)
+    row = _EARLY_ROW.search(table.body.head(5000))
     named = _EARLY_NAME.fullmatch(PurePath(table.file).name)
     return bool(row and (named or _OPEN_IN_TENTHS in row[0]))
 
@@ -82,7 +85,7 @@ def _holds_messages(contents: Contents) -> bool:
         return False
     table = contents.tables[0]
     names = _names(table)
-    if not isinstance(table.body, bytes) or len(names) > _MOST_MESSAGE_COLUMNS:
+    if not isinstance(table.body, SplitText) or len(names) > _MOST_MESSAGE_COLUMNS:
         return False
     coded = any(map(CODE_HEADING.fullmatch, names)) and any(map(_PARAMETER_HEADING.match, names))
     return coded or bool(_MESSAGES_NAME.search(PurePath(table.file).name))

@@ -17,8 +17,12 @@ def side_file_name(content: bytes) -> str:
     return f"side-{bytes_digest(content)[:24]}"
 
 
-def values_digest(frame: pl.DataFrame) -> str:
-    """A hash of the values, since the bytes of a Parquet file differ between versions of Polars."""
+def table_file_name(year: str, content: bytes) -> str:
+    return f"{year}-{bytes_digest(content)[:24]}.parquet"
+
+
+def _values_digest(frame: pl.DataFrame) -> str:
+    """What the first release named a file by."""
     digest = hashlib.sha256()
     for cells in frame.iter_columns():
         digest.update(f"{cells.name}\0{cells.dtype}\0".encode())
@@ -35,5 +39,7 @@ def is_intact(name: str, content: bytes, hashes: Mapping[str, str]) -> bool:
         return side_file_name(content) == name
     if name in hashes:
         return bytes_digest(content) == hashes[name]
+    if name == table_file_name(name[:4], content):
+        return True
     # Slower, since all columns are decoded; but stores of the first release have only this.
-    return name.endswith(f"-{values_digest(pl.read_parquet(io.BytesIO(content)))}.parquet")
+    return name.endswith(f"-{_values_digest(pl.read_parquet(io.BytesIO(content)))}.parquet")

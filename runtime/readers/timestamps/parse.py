@@ -1,6 +1,7 @@
 """Parses one or two time columns.
 
 A year of stamps has only 365 dates and 1,440 times of day, so each distinct one is parsed once.
+From text files, only the first stamp of each run comes here; see runs.py.
 """
 
 from __future__ import annotations
@@ -23,6 +24,7 @@ from diag.runtime.readers.timestamps.dates import (
     read_date,
     settle_order,
 )
+from diag.runtime.readers.timestamps.runs import Runs
 from diag.runtime.readers.timestamps.zone_names import ZONE_HOURS
 
 NO_OFFSET = np.iinfo(np.int64).min
@@ -102,28 +104,31 @@ def fits_pattern(cell: str, pattern: str) -> bool:
     return _by_pattern(cell, pattern) is not None
 
 
-def parse_stamps(columns: list[pl.Series], options: ReadOptions, order: str | None) -> Stamps:
-    """`order` is the date order that other files have shown."""
+def parse_stamps(
+    columns: list[pl.Series], options: ReadOptions, order: str | None, runs: Runs | None = None
+) -> Stamps:
+    """`order` is the date order that other files have shown. With `runs`, a cell is a run's."""
     first = columns[0]
     if len(columns) == 1 and isinstance(first.dtype, pl.Datetime | pl.Date):
         zone = first.dtype.time_zone if isinstance(first.dtype, pl.Datetime) else None
-        return _stamps(first.dt.epoch("us"), zone=zone)
+        in_micros = isinstance(first.dtype, pl.Datetime) and first.dtype.time_unit == "us"
+        return _stamps(first.to_physical() if in_micros else first.dt.epoch("us"), zone=zone)
+    runs = runs or Runs.of_single_rows(len(first))
     texts = [_as_text(column) for column in columns]
     if options.time_format and "%" in options.time_format:
-        return _from_pattern(_joined(texts), options.time_format)
-    sample = texts[0].drop_nulls()
-    cells = sample.gather_every(max(1, len(sample) // 25)).to_list()
+        return _from_pattern(_joined(texts), options.time_format, runs)
+    cells = runs.spread_sample(texts[0], 25)
     kinds = [None if is_text_stamp(cell) else number_kind(cell) for cell in cells]
     kind = options.time_format or max(kinds, key=kinds.count, default=None)
     if kind == "epoch":
-        return _from_epoch(_as_number(texts[0]))
+        return _from_epoch(runs.for_each_row(_as_number(texts[0])))
     if kind == "excel":
-        return _from_serials(texts)
+        return _from_serials(texts, runs)
     if len(texts) == 2:
         # A typed date may carry a midnight, a typed time a day zero, and either may be a fraction.
         texts[0] = texts[0].str.replace(MIDNIGHT, "")
-        texts[1] = _as_time_of_day(texts[1])
-    return _from_text(_joined(texts), options.date_order, order)
+        texts[1] = _as_time_of_day(texts[1], runs)
+    return _from_text(_joined(texts), options.date_order, order, runs)
 
 
 def _stamps(
@@ -131,11 +136,17 @@ def _stamps(
     offsets: pl.Series | None = None,
     zone: str | None = None,
     date_order: str | None = None,
+    runs: Runs | None = None,
 ) -> Stamps:
-    numbers = values.fill_null(LATEST).to_numpy()
+    # So far off that no time of day brings it back among the readable.
+    numbers = (values.fill_null(LATEST + DAY) if values.has_nulls() else values).to_numpy()
     written = None
     if offsets is not None and offsets.null_count() < len(offsets):
         written = offsets.fill_null(NO_OFFSET).to_numpy()
+    if runs is not None and runs.rows > len(numbers):
+        numbers = numbers.repeat(runs.lengths)
+        numbers += runs.later
+        written = None if written is None else written.repeat(runs.lengths)
     return Stamps(numbers, (numbers > _EARLIEST) & (numbers < LATEST), written, zone, date_order)
 
 
@@ -151,13 +162,13 @@ def _as_number(text: pl.Series) -> pl.Series:
     return text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
 
 
-def _as_time_of_day(text: pl.Series) -> pl.Series:
+def _as_time_of_day(text: pl.Series, runs: Runs) -> pl.Series:
     text = text.str.replace(_DAY_ZERO, "")
     if not text.str.contains(":", literal=True).any():
         text = text.str.replace(r"^(\d\d)(\d\d)(\d\d)$", "$1:$2:$3")
         text = text.str.replace(r"^(\d\d)(\d\d)$", "$1:$2")
     fraction = _as_number(text)
-    if fraction.null_count() * 2 > len(text) or not fraction.is_between(0, 1).all():
+    if runs.rows_where(fraction.is_null()) * 2 > runs.rows or not fraction.is_between(0, 1).all():
         return text
     seconds = (fraction * 86400).round().cast(pl.Int64, strict=False)
     return (seconds * 10**9).cast(pl.Time, strict=False).dt.to_string("%H:%M:%S")
@@ -175,13 +186,13 @@ def _from_epoch(numbers: pl.Series) -> Stamps:
     return _stamps(micros, zone="UTC")
 
 
-def _from_serials(texts: list[pl.Series]) -> Stamps:
+def _from_serials(texts: list[pl.Series], runs: Runs) -> Stamps:
     # A fraction of a day is seldom exact, so the nearest second is what was meant.
     seconds = ((_as_number(texts[0]) - _EXCEL_EPOCH) * 86400).round()
     micros = (seconds * SECOND).cast(pl.Int64, strict=False)
     if len(texts) == 2:
-        micros += _times_of_day(_as_time_of_day(texts[1]))["time"]
-    return _stamps(micros)
+        micros += _times_of_day(_as_time_of_day(texts[1], runs))["time"]
+    return _stamps(micros, runs=runs)
 
 
 def _by_pattern(cell: str, pattern: str) -> datetime | None:
@@ -191,17 +202,18 @@ def _by_pattern(cell: str, pattern: str) -> datetime | None:
         return None
 
 
-def _from_pattern(text: pl.Series, pattern: str) -> Stamps:
+def _from_pattern(text: pl.Series, pattern: str, runs: Runs) -> Stamps:
     moments = [_by_pattern(cell or "", pattern) for cell in text]
     local = [moment and moment.replace(tzinfo=None) for moment in moments]
     offsets: list[timedelta | None] = [moment.utcoffset() if moment else None for moment in moments]
     return _stamps(
         pl.Series(local, dtype=pl.Datetime("us")).dt.epoch("us"),
         pl.Series(offsets, dtype=pl.Duration("us")).dt.total_microseconds(),
+        runs=runs,
     )
 
 
-def _from_text(text: pl.Series, given_order: str | None, hint: str | None) -> Stamps:
+def _from_text(text: pl.Series, given_order: str | None, hint: str | None, runs: Runs) -> Stamps:
     if not text.str.contains(":", literal=True).all():
         for pattern, template in _COLONLESS:
             text = text.str.replace(pattern, template.replace("{", "${"))
@@ -213,15 +225,15 @@ def _from_text(text: pl.Series, given_order: str | None, hint: str | None) -> St
     )
     dates = parts["date"].drop_nulls().unique(maintain_order=True)
     readings = [read_date(cell, given_order) for cell in dates]
-    several_a_day = len(text) > len(dates)
+    several_a_day = runs.rows > len(dates)
     times = _times_of_day(parts["time"])
     if (
         not given_order
         and several_a_day
         and is_year_first(dates.to_list(), readings)
-        and _steps_across_midnight(parts["date"], times["time"])
+        and _steps_across_midnight(parts["date"], times["time"], runs)
     ):
-        return _from_text(text, "year-first", hint)
+        return _from_text(text, "year-first", hint, runs)
     order = given_order or settle_order(dates.to_list(), readings, several_a_day, hint)
     days = [each.get(order) if order else next(iter(each.values()), None) for each in readings]
     misfits = [
@@ -229,7 +241,7 @@ def _from_text(text: pl.Series, given_order: str | None, hint: str | None) -> St
         for cell, each in zip(dates, readings, strict=True)
         if order and each and order not in each
     ]
-    if misfits and parts["date"].is_in(misfits).sum() > 2:
+    if misfits and runs.rows_where(parts["date"].is_in(misfits)) > 2:
         raise MixedDatesError(misfits[0].strip(" ,T"))
     midnights = parts["date"].replace_strict(dates, days, default=None, return_dtype=pl.Int64) * DAY
     values = midnights + times["time"]
@@ -239,11 +251,12 @@ def _from_text(text: pl.Series, given_order: str | None, hint: str | None) -> St
         is_midnight = parts["time"].is_null() & ~within_day.fill_null(False)
         all_bare = parts["time"].null_count() == len(text)
         values = midnights if all_bare else midnights.zip_with(is_midnight, values)
-    return _stamps(values, times["offset"], date_order=order)
+    return _stamps(values, times["offset"], date_order=order, runs=runs)
 
 
-def _steps_across_midnight(dates: pl.Series, times: pl.Series) -> bool:
+def _steps_across_midnight(dates: pl.Series, times: pl.Series, runs: Runs) -> bool:
     """Whether a new date comes just as the time of day goes on by its usual step."""
+    dates, times = runs.for_each_row(dates), runs.for_each_row(times) + pl.Series(runs.later)
     steps = times.diff() % DAY
     usual = steps.median()
     at_midnight = (dates != dates.shift(1)) & (times.diff() < 0)

@@ -34,7 +34,7 @@ def is_readable_type(dtype: pl.DataType) -> bool:
 
 
 def quick_numbers(frame: pl.DataFrame, decimal: str | None) -> pl.DataFrame:
-    """All columns at once, so that Polars can use every core."""
+    """Null for each cell that needs a closer look."""
     return frame.select(_quick(name, dtype, decimal) for name, dtype in frame.schema.items())
 
 
@@ -49,17 +49,34 @@ def _quick(name: str, dtype: pl.DataType, decimal: str | None) -> pl.Expr:
     return plain_numbers(column.cast(pl.String), decimal).alias(name)
 
 
+def _distinct(cells: pl.Series) -> tuple[pl.Series, Rows]:
+    """The cells in order of first use, and each row's place among them; one more if it is empty."""
+    if not isinstance(cells.dtype, pl.Categorical):
+        cells = cells.cast(pl.String).cast(pl.Categorical(pl.Categories.random()))
+    distinct = cells.drop_nulls().unique(maintain_order=True)
+    codes = distinct.to_physical().to_numpy()
+    places = np.full(int(codes.max(initial=0)) + 2, len(codes))
+    places[codes] = np.arange(len(codes))
+    rows = cells.to_physical().cast(pl.UInt32).fill_null(len(places) - 1).to_numpy()
+    return distinct.cast(pl.String), places[rows]
+
+
 def parse_cells(
-    cells: pl.Series, quick: pl.Series, unit: str | None, decimal: str | None, options: ReadOptions
+    cells: pl.Series, unit: str | None, decimal: str | None, options: ReadOptions
 ) -> Parsed:
-    """`quick` is this column from `quick_numbers`."""
-    if quick.null_count() == cells.null_count():
-        return Parsed(Column(quick.to_numpy(), unit))
-    text = cells.cast(pl.String).str.strip_chars()
-    distinct = text.drop_nulls().unique(maintain_order=True)
-    index = text.replace_strict(distinct, pl.int_range(len(distinct), eager=True), default=None)
-    # Empty cells point at one entry more.
-    entries = index.fill_null(len(distinct)).to_numpy()
+    if cells.dtype.is_integer() or cells.dtype in (pl.Float64, pl.Boolean):
+        return Parsed(Column(cells.cast(pl.Float64).to_numpy(), unit))
+    if not isinstance(cells.dtype, pl.Categorical):
+        quick = quick_numbers(cells.to_frame(), decimal).to_series()
+        if quick.null_count() == cells.null_count():
+            return Parsed(Column(quick.to_numpy(), unit))
+    distinct, entries = _distinct(cells)
+    quick = quick_numbers(distinct.to_frame(), decimal).to_series()
+    if not quick.has_nulls():
+        return Parsed(Column(np.append(quick.to_numpy(), np.nan)[entries], unit))
+    if not (trimmed := distinct.str.strip_chars()).equals(distinct):
+        distinct, places = _distinct(trimmed)
+        entries = np.append(places, len(distinct))[entries]
     numbers, units, guessed = parse_numbers(distinct, decimal, certain=options.decimal is not None)
     guessed_hours = None
     if _hold_durations(distinct, unit, options):

@@ -53,13 +53,12 @@ def convert_or_refuse(values: Numbers, source: str, target: str, name: str, file
     return converted
 
 
-def with_units(
+def settle_units(
     tracks: Sequence[Track], units: Mapping[str, str | None], options: ReadOptions, notes: Notes
-) -> list[Track]:
+) -> None:
     """Settles the unit in files that give none, where other files do."""
-    settled, told = [], set[str]()
+    told = set[str]()
     for track in tracks:
-        columns = dict(track.columns)
         for name, column in track.columns.items():
             others = units[name]
             if column.unit or not others or column.labels or np.isnan(column.values).all():
@@ -69,7 +68,7 @@ def with_units(
             if meaning.named_unit or own == others:
                 continue
             own = own if own and convert(np.zeros(1), own, others) is not None else others
-            columns[name] = replace(column, unit=own)
+            track.columns[name] = replace(column, unit=own)
             if name not in told:
                 told.add(name)
                 message = Message(
@@ -80,5 +79,3 @@ def with_units(
                     unit=quoted(own),
                 )
                 notes.add(track.origin.file, None, message, name)
-        settled.append(replace(track, columns=columns))
-    return settled

@@ -2,6 +2,7 @@
 
 import random
 import re
+from itertools import takewhile
 from types import FunctionType
 
 import numpy as np
@@ -12,10 +13,12 @@ from diag.runtime.kernels.loader import call
 from diag.runtime.readers.formats import splitting
 
 GUARD = 64
+LANES = 32
 PIECES = [
     *(bytes([b]) for b in b'""""\n\n\n\0\0\r\t  ;,|!a12\x1a\x1f\x01\xff'),
     b"\n" * 7,
     b"2024-1",
+    b"1;2,3|4!5\t\xb0;;678901234567890,",
 ]
 
 
@@ -73,9 +76,21 @@ class Checked:
         self.items[index] = value
 
 
+def copy_plain(data, at, out, size, separator, cell_break):
+    text = [data[at + lane] for lane in range(LANES)]
+    for lane, byte in enumerate(text):
+        out[size + lane] = cell_break if byte == separator else byte
+    plain = list(takewhile(lambda byte: byte > ord('"') or byte == separator, text))
+    return len(plain), plain.count(separator)
+
+
 def call_source(name, *arguments):
     names = {key: getattr(value, "py_func", value) for key, value in vars(csv_split).items()}
-    kernel = FunctionType(names[name].__code__, names)
+    names |= {"_copy_plain": copy_plain}
+    for key, value in names.items():
+        if isinstance(value, FunctionType) and value.__module__ == csv_split.__name__:
+            names[key] = FunctionType(value.__code__, names)
+    kernel = names[name]
     return kernel(*(Checked(a) if isinstance(a, np.ndarray) else a for a in arguments))
 
 
@@ -109,10 +124,10 @@ def samples(count):
 @pytest.mark.parametrize("caller", [call_source, call_between_guards])
 def test_any_bytes_are_split_as_by_a_plain_splitter_and_within_bounds(monkeypatch, caller):
     monkeypatch.setattr(splitting, "call", caller)
-    for content, separator in samples(1500):
+    for content, separator in samples(500 if caller is call_source else 1500):
         lines = splitting.split_lines(content, separator.decode())
         expected = plain_split(content, separator)
-        rows = [lines.text[a:b] for a, b in zip(lines.starts, lines.starts[1:], strict=False)]
+        rows = [lines.text.line(row) + b"\n" for row in range(len(lines))]
         facts = (lines.numbers, lines.cells, lines.filled, lines.garbled)
         assert list(zip(rows, *facts, strict=True)) == [
             (b"\x1f".join(cells) + b"\n", *rest) for cells, *rest in expected
@@ -121,3 +136,17 @@ def test_any_bytes_are_split_as_by_a_plain_splitter_and_within_bounds(monkeypatc
         assert lines.without_stamp(position).tolist() == [
             row for row, (cells, *_) in enumerate(expected) if lacks_stamp(cells, position)
         ], (content, separator)
+
+
+def test_it_makes_no_difference_where_the_text_is_cut_into_pieces():
+    def facts(lines):
+        own = (lines.numbers, lines.cells, lines.filled, lines.garbled, lines.without_stamp(0))
+        return b"".join(lines.text.pieces()), [each.tolist() for each in own]
+
+    chance, texts = random.Random(3), list(samples(600))
+    for first in range(0, len(texts), 6):
+        content = b"\n".join(text for text, _ in texts[first : first + 6])
+        separator, size = texts[first][1].decode(), chance.randrange(5, 80)
+        pieces = [content[at : at + size] for at in range(0, len(content), size)]
+        in_pieces = splitting.split_pieces(pieces, separator, None)
+        assert facts(in_pieces) == facts(splitting.split_lines(content, separator)), content
