@@ -190,7 +190,7 @@ class _Explainer:
         def logic(term: Term) -> list[Term]:
             return [part for part in terms.made_of(term, program) if part.typed.node.truth]
 
-        for term, positive in terms.walk(terms.body(self._rule), program, logic):
+        for term, positive in terms.walk(terms.body(self._rule, program), program, logic):
             if not term.typed.node.truth:
                 continue
             degrees = values(term.typed.node) * (1 if positive else -1)
@@ -217,11 +217,7 @@ class _Explainer:
         gate = traces.of(rule.only_if)
         if bound is None and gate is not None and (gate.within(window) > 0).any():
             return None
-        below = [
-            steps.of_term(terms.inlined(term), window)
-            for term in rule.terms
-            if term.typed.node is rule.only_if
-        ]
+        below = [steps.of_term(term, window) for term in terms.only_if(rule, traces.program)]
         if bound is not None and bound.reason == "disabled":
             return Step("lacking", "", obstacles=[f"{self._say('Switched off')}."])
         why = [f"{self._say('Not for this plant')}."] if gate else []

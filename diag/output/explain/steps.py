@@ -68,7 +68,8 @@ class Steps:
         say, name = self._say, f"{self._say.stage(definition)} {definition.name}"
         if (shown := self._shown.get((name, window))) is not None:
             return replace(shown, below=[], first=shown) if shown.below else shown
-        step, parts = Step(self._readings.state(target, window), ""), terms.body(definition)
+        step = Step(self._readings.state(target, window), "")
+        parts = terms.body(definition, self._traces.program)
         parts = [self._readings.as_it_stands(part, window) for part in parts]
         is_trait = definition.stage == "trait"
         is_stated = is_trait and self._traces.is_stated(definition, window.start)

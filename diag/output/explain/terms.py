@@ -12,6 +12,7 @@ from diag.compiler.ir.program import Definition, Program, Term, Verdict
 from diag.compiler.ir.types import PLAIN, Type, number
 from diag.dsl.source import Source, Span
 from diag.dsl.units import Unit
+from diag.output.explain.kept_terms import KeptTerms
 from diag.output.model.wording import Wording, short_name
 
 COMPARISONS = (">", ">=", "<", "<=", "between")
@@ -19,6 +20,9 @@ STAND_INS = ("surely", "possibly", "fitted_and", "if_fitted")
 """The plain words that say what a truth counts as where it is missing."""
 EVENTS = ("happened", "that day")
 FIXED_STAGES = ("param", "setting", "schedule")
+_PROGRAMS_KEPT = 4
+_Bodies = tuple[KeptTerms, dict[tuple[str, str], list[Term]]]
+_latest: dict[int, _Bodies] = {}
 
 
 def named(term: Term, program: Program) -> Definition | None:
@@ -26,11 +30,31 @@ def named(term: Term, program: Program) -> Definition | None:
     return program.definitions.get(str(node.value)) if node.op == "ref" else None
 
 
-def body(definition: Definition) -> list[Term]:
+def body(definition: Definition, program: Program) -> list[Term]:
     """Its formula; or its methods, `when` lines, `require` lines or stand-ins."""
     if definition.stage in FIXED_STAGES:
         return []
-    terms = [inlined(term) for term in definition.terms]
+    kept, bodies = _bodies_of(program)
+    if (key := (definition.stage, definition.name)) not in bodies:
+        bodies[key] = _body(definition, [inlined(term) for term in kept.of(definition)])
+    return bodies[key]
+
+
+def only_if(rule: Verdict, program: Program) -> list[Term]:
+    """The term after `only if`, where there is one."""
+    return [inlined(x) for x in _bodies_of(program)[0].of(rule) if x.typed.node is rule.only_if]
+
+
+def _bodies_of(program: Program) -> _Bodies:
+    """An entry keeps its program alive, and so its id."""
+    found = _latest.pop(id(program), None) or (KeptTerms(program), {})
+    _latest[id(program)] = found
+    for oldest in list(_latest)[:-_PROGRAMS_KEPT]:
+        _latest.pop(oldest, None)
+    return found
+
+
+def _body(definition: Definition, terms: list[Term]) -> list[Term]:
     if isinstance(definition, Verdict):
         tests = [term for term in terms if term.typed.type.kind == "truth"]
         others = [term for term in tests if term.typed.node is not definition.only_if]
@@ -105,7 +129,7 @@ def walk(
 
 def made_of(term: Term, program: Program) -> list[Term]:
     definition = named(term, program)
-    return body(definition) if definition else list(term.parts)
+    return body(definition, program) if definition else list(term.parts)
 
 
 def joined(term: Term) -> list[Term]:

@@ -42,6 +42,10 @@ class Trace:
         values = self.within(window)
         return cast(Series, values != 0 if self.is_truth else values == values)
 
+    def is_ever_known(self, window: Window) -> bool:
+        values = self.within(window)
+        return bool(values.any() if self.is_truth else (values == values).any())
+
     def time_where(self, chosen: Series, window: Window) -> int:
         """`chosen` has one entry for each element within the window."""
         rows = window.rows(self.axis)
@@ -65,6 +69,7 @@ class Traces:
         self.samples, self.clock = self.run.axis(SAMPLE), self.run.inputs.clock
         self.whole = Window(int(self.samples.start[0]), int(self.samples.end[-1]))
         self._found: dict[Node, Trace | None] = {}
+        self._read: dict[Node, bool] = {}
         self._metrics_per = DAY
 
     def per_log(self) -> Traces:
@@ -81,6 +86,11 @@ class Traces:
         """None where the plant lacks what it needs."""
         made = self.bound(target).node
         return None if made is None else self.of_bound(made)
+
+    def has(self, target: Node) -> bool:
+        """Whether `of` would give a trace. Nothing is computed."""
+        made = self.bound(target).node
+        return made is not None and self._was_read(made)
 
     def of_bound(self, made: Node) -> Trace | None:
         if made not in self._found:
@@ -119,14 +129,28 @@ class Traces:
         return [each for name, each in self.program.definitions.items() if name in own]
 
     @cached_property
+    def usable_signals(self) -> list[Definition]:
+        """Those that are logged, and those that something stands in for."""
+        signals = self.program.of_stage("signal").values()
+        return [each for each in signals if self.bound(each.node).node is not None]
+
+    @cached_property
     def _signals(self) -> dict[Node | None, Definition]:
         return {self.bound(each.node).node: each for each in self.own_signals}
 
+    def _was_read(self, made: Node) -> bool:
+        """A signal that no usable rule needs is not read."""
+        read, signals = self._read, self.run.inputs.signals
+        for each in inputs_first([made], read.__contains__):
+            if each.op == "input":
+                read[each] = cast(tuple[str, str], each.value)[0] in signals
+            else:
+                read[each] = all(map(read.__getitem__, each.inputs))
+        return read[made]
+
     def _series(self, made: Node) -> Trace | None:
-        inputs = [each for each in inputs_first([made]) if each.op == "input"]
-        needed = {cast(tuple[str, str], each.value)[0] for each in inputs}
-        if not needed <= self.run.inputs.signals.keys():
-            return None  # No usable rule needs it, so it was not read.
+        if not self._was_read(made):
+            return None
         return Trace(self.run.axis(made.grain), self.run[made], made.grain)
 
     def _fixed(self, made: Node) -> Trace:

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import base64
+import zlib
 from calendar import monthrange
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -13,17 +17,21 @@ import numpy as np
 from diag.compiler.ir.grain import DAY
 from diag.compiler.ir.program import Definition
 from diag.output.explain.traces import Traces
-from diag.output.html.charts.time_series import Plotted, plotted, stretches_of, time_chart
-from diag.output.html.page import compressed
+from diag.output.html.charts.packing import BulkPacker
+from diag.output.html.charts.time_series import Plotted, plotted, stretches_of, time_charts
 from diag.output.model.overview import Overview
 from diag.output.model.window import Window
-from diag.runtime.judge.findings import Day, FaultResult
+from diag.runtime.judge.findings import Day, FaultResult, MetricResult
+from diag.runtime.threads import run_all, threads_for
 
 VALUES_IN_ALL_DAYS = 3_000_000
 """A packed value takes up to two bytes, so this bounds the file however long the log is."""
 _POINTS_A_DAY = (24, 1500)
 _MOST_SERIES = 12
 _MOST_TIMES = 4
+_BATCH_SAMPLES = 40_000
+_EFFORT = 1
+"""Of zlib. More would take much longer, and save little."""
 
 
 @dataclass(frozen=True)
@@ -70,12 +78,21 @@ class DayViews:
     def __init__(self, overview: Overview, traces: Traces) -> None:
         findings, figures = overview.diagnosis.findings, overview.figures
         self._findings, self._traces, self._say = findings, traces, overview.say
-        self._detected, self._series = overview.detected, self._chosen(overview.declared.day)
-        self._metrics = figures.computed
-        self._headline = {metric.rule.name for metric in figures.headline}
+        self._detected = [(fault, set(fault.episodes.days)) for fault in overview.detected]
+        self._series = self._chosen(overview.declared.day)
+        headline = {metric.rule.name for metric in figures.headline}
+        self._figures = [self._daily(x, x.rule.name in headline) for x in figures.computed]
         curves = sum(not each.is_lane for each in self._series)
         allowance = VALUES_IN_ALL_DAYS // (len(findings.days) * max(1, curves))
         self._most_points = int(np.clip(allowance, *_POINTS_A_DAY))
+
+    def _daily(self, metric: MetricResult, leads: bool) -> list[tuple[str, str, bool] | None]:
+        """For each day: the label, the figure, and whether it is one of the leading ones."""
+        label, shown = (
+            self._say.label(metric.rule),
+            self._say.figures(metric.per["day"].value, metric.rule),
+        )
+        return [None if text is None else (label, text, leads) for text in shown]
 
     def _chosen(self, declared: list[Definition]) -> list[Plotted]:
         """A ruleset that declares nothing for its days has its signals shown."""
@@ -88,30 +105,42 @@ class DayViews:
         return list(series.values())
 
     def packed(self, shown: list[Day]) -> dict[str, str]:
-        rows = {day.date: n for n, day in enumerate(self._findings.days)}
-        return {str(day.date): compressed(self._view(rows[day.date], day)) for day in shown}
+        """By date, as JSON that the page unpacks only when it is asked for."""
+        views: dict[str, str] = {}
+        tasks = [partial(self._pack, batch, views) for batch in self._batches(shown)]
+        run_all(tasks, threads_for(len(self._traces.samples)))
+        return {str(day.date): views[str(day.date)] for day in shown}
 
-    def _view(self, n: int, day: Day) -> dict[str, Any]:
-        say, window = self._say, Window.of(self._traces.run.axis(DAY), n)
-        faults = [fault for fault in self._detected if day.date in fault.episodes.days]
-        chart = time_chart("", self._series, window, self._traces, self._most_points)
+    def _batches(self, shown: list[Day]) -> Iterator[dict[int, Window]]:
+        """The days by their rows: as many at a time as fit the processor's cache."""
+        axis, wanted = self._traces.run.axis(DAY), {day.date for day in shown}
+        samples_before = np.searchsorted(self._traces.samples.start, axis.start).tolist()
+        rows = [n for n, day in enumerate(self._findings.days) if day.date in wanted]
+        for _, batch in groupby(rows, lambda n: (samples_before[n] // _BATCH_SAMPLES, n // 64)):
+            yield {n: Window.of(axis, n) for n in batch}
+
+    def _pack(self, windows: dict[int, Window], into: dict[str, str]) -> None:
+        charts = time_charts(self._series, [*windows.values()], self._traces, self._most_points)
+        pack, days = BulkPacker(), self._findings.days
+        views = [
+            self._view(n, window, charts[window].as_json(pack) if window in charts else None)
+            for n, window in windows.items()
+        ]
+        for n, text in zip(windows, pack.as_json(views), strict=True):
+            into[str(days[n].date)] = base64.b64encode(zlib.compress(text, _EFFORT)).decode()
+
+    def _view(self, n: int, window: Window, chart: dict[str, Any] | None) -> dict[str, Any]:
+        say, day = self._say, self._findings.days[n]
+        faults = [fault for fault, days in self._detected if day.date in days]
         state = [say.status(day.quality)]
         if day.quality in ("incomplete", "implausible"):
             state.append(say("valid data for {share} of it", share=say.percent(day.coverage)))
         return {
             "title": f"{say.weekday(day.date.weekday())}, {say.day(day.date)}",
             "state": ", ".join(state),
-            "chart": chart and chart.as_json(),
+            "chart": chart,
             "findings": [self._finding(fault, day, window) for fault in faults],
-            "figures": [
-                [
-                    say.label(metric.rule),
-                    say.figure(value, metric.rule),
-                    metric.rule.name in self._headline,
-                ]
-                for metric in self._metrics
-                if np.isfinite(value := metric.per["day"].value[n])
-            ],
+            "figures": [column[n] for column in self._figures if column[n]],
         }
 
     def _finding(self, fault: FaultResult, day: Day, window: Window) -> dict[str, Any]:

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import base64
 import hashlib
-import json
-import zlib
 from functools import cache
 from importlib.metadata import version
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
+import jinja2
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from jinja2.bccache import Bucket, BytecodeCache
 from markupsafe import Markup
 
 from diag.dsl.errors import printable
+from diag.dsl.support.disk_cache import keep, recall
 from diag.output.model.vocabulary import STATUSES
 
 FORMAT = 1
@@ -53,16 +55,27 @@ def templates_of(package: str) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         finalize=_shown,
+        bytecode_cache=_CompiledTemplates(),
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.globals["statuses"] = STATUSES
     return environment
 
 
-def compressed(data: Any) -> str:
-    """JSON that the page unpacks only when it is asked for."""
-    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
-    return base64.b64encode(zlib.compress(text.encode(), 4)).decode()
+class _CompiledTemplates(BytecodeCache):
+    """Keeps them between runs. Jinja checks that the template is still the same."""
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if (content := recall(self._file_name(bucket))) is not None:
+            bucket.bytecode_from_string(content)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        keep(self._file_name(bucket), bucket.bytecode_to_string())
+
+    def _file_name(self, bucket: Bucket) -> str:
+        # The settings in this file, such as the escaping, are compiled in.
+        made_by = Path(__file__).read_bytes() + f"{jinja2.__version__} {bucket.key}".encode()
+        return f"template-{hashlib.sha256(made_by).hexdigest()[:24]}.bin"
 
 
 def _text(name: str) -> str:

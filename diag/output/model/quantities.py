@@ -18,7 +18,7 @@ from diag.i18n import formats
 from diag.i18n.translator import Translator
 from diag.output.model.vocabulary import DAYS_OF_THE_WEEK, MONTHS, OPTIONS
 from diag.output.model.window import Window
-from diag.runtime.arrays import DAY, HOUR, SECOND
+from diag.runtime.arrays import DAY, HOUR, SECOND, Numbers
 from diag.runtime.time.clock import Clock
 
 
@@ -46,6 +46,7 @@ class Quantities:
 
     def __init__(self, language: str, clock: Clock) -> None:
         self.language, self.translator, self._clock = language, Translator(language), clock
+        self._said: dict[tuple[float, str], str] = {}
 
     def __call__(self, text: str, /, **values: object) -> str:
         return self.translator(text, **values)
@@ -69,9 +70,12 @@ class Quantities:
         """To three digits, as sensors give no more. Temperatures keep tenths, and money cents."""
         if unit in ("€", "EUR") and abs(value) < 100:
             return f"{self.fixed(value, 2)} {unit}"
-        digits = len(f"{abs(value):.0f}")
-        decimals = 1 if unit in ("°C", "°F", "K") else 3 - digits + (abs(value) < 1)
-        return self.number(round(value, max(0, decimals)) or value * (abs(value) < 0.01), unit)
+        size = abs(value)
+        decimals = 3 if size < 1 else 2 if size < 9.5 else 1 if size < 99.5 else 0
+        shown = round(value, 1 if unit in ("°C", "°F", "K") else decimals) or value * (size < 0.01)
+        if (shown, unit) not in self._said:
+            self._said[shown, unit] = self.number(shown, unit)
+        return self._said[shown, unit]
 
     def percent(self, share: float) -> str:
         """Says 0 % and 100 % only where that is exact."""
@@ -115,6 +119,16 @@ class Quantities:
         if type_.kind == "number" and type_.unit not in (CLOCK, DATE) and math.isfinite(value):
             return self.roughly(float(value), type_.unit.symbol)
         return self.value(type_.unit.to_base(float(value)), type_)
+
+    def figures(self, values: Numbers, definition: Definition) -> list[str | None]:
+        """As `figure`, for many. None where there is no value."""
+        type_, listed = definition.type, values.tolist()
+        distinct = filter(math.isfinite, set(listed))
+        if type_.kind == "number" and type_.unit not in (CLOCK, DATE):
+            said = {value: self.roughly(value, type_.unit.symbol) for value in distinct}
+        else:
+            said = {value: self.figure(value, definition) for value in distinct}
+        return list(map(said.get, listed))
 
     def value_range(self, low: float, high: float, type_: Type) -> str:
         start, end = self.value(float(low), type_), self.value(float(high), type_)

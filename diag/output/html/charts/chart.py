@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-import numpy as np
-
+from diag.output.html.charts.packing import packed
 from diag.runtime.arrays import Numbers
 
 Style = Literal["line", "steps", "limit", "band", "bars", "outline", "points"]
+Pack = Callable[[Numbers, int | None], dict[str, Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,19 +64,20 @@ class Chart:
     edges: list[str] = field(default_factory=list)
     """For a histogram: what to write at each category's lower end."""
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self, pack: Pack = packed) -> dict[str, Any]:
+        x = pack(self.x, 0 if self.axis == "time" else None)
         panels = [
             {
                 "unit": panel.unit,
                 "stacked": panel.stacked,
                 "names": panel.names,
-                "curves": [_curve(curve) for curve in panel.curves],
+                "curves": [_curve(curve, pack) for curve in panel.curves],
             }
             for panel in self.panels
         ]
         return {
             "axis": self.axis,
-            "x": packed(self.x, 0 if self.axis == "time" else None),
+            "x": x,
             "xLabel": self.x_label,
             "range": self.x_range,
             "names": self.names,
@@ -88,25 +89,12 @@ class Chart:
         }
 
 
-def _curve(curve: Curve) -> dict[str, Any]:
+def _curve(curve: Curve, pack: Pack) -> dict[str, Any]:
     return {
         "label": curve.label,
         "style": curve.style,
         "colour": curve.colour,
         "limitOf": curve.limit_of,
-        "values": packed(curve.values),
-        "upper": None if curve.upper is None else packed(curve.upper),
+        "values": pack(curve.values, None),
+        "upper": None if curve.upper is None else pack(curve.upper, None),
     }
-
-
-def packed(values: Numbers, decimals: int | None = None) -> dict[str, Any]:
-    """Rounded to four digits of the largest, and as steps from one to the next: that packs well."""
-    known = np.isfinite(values)
-    if decimals is None:
-        largest = float(np.abs(values[known]).max(initial=0))
-        decimals = min(12, 3 - math.floor(math.log10(largest))) if largest else 0
-        decimals = 1 if 20 <= largest < 1000 else decimals
-    steps = np.full(len(values), None, object)
-    whole = np.rint(values[known] * 10.0**decimals).astype(np.int64)
-    steps[known] = np.diff(whole, prepend=0)
-    return {"decimals": decimals, "steps": steps.tolist()}

@@ -1,4 +1,4 @@
-"""Cuts a stretch of samples down to what a chart can show, keeping every peak."""
+"""Cuts stretches of samples down to what a chart can show, keeping every peak."""
 
 from __future__ import annotations
 
@@ -11,32 +11,49 @@ class Thinning:
     """Samples are grouped, and each group gives its lowest and highest value in their order.
 
     A gap that is wide enough to see gets a point of its own with no value, which breaks the line.
+    The samples of several charts may be given one after the other, with the index of each chart's
+    first in `firsts`. Each chart is thinned as if it were alone, but all in one pass.
     """
 
-    def __init__(self, start: Times, end: Times, most_points: int) -> None:
-        count = len(start)
-        gaps = start[1:] - end[:-1]
-        visible = (end[-1] - start[0]) * 4 // most_points if count > most_points else 0
-        after_gap = np.flatnonzero(gaps > visible) + 1
-        self._size = -(-2 * count // most_points) if count > most_points else 1
-        self._first = np.union1d(np.arange(0, count, self._size), after_gap)
-        self._lengths = np.diff(self._first, append=count)
-        points, self._breaks = start, after_gap
-        if self._size > 1:
-            last = self._first + self._lengths - 1
-            closing = np.where(self._lengths > 1, start[last], (start[last] + end[last]) // 2)
-            points = np.column_stack([start[self._first], closing]).ravel()
-            self._breaks = 2 * np.searchsorted(self._first, after_gap)
-        self.instants: Times = np.insert(points, self._breaks, end[after_gap - 1])
+    def __init__(
+        self, start: Times, end: Times, most_points: int, firsts: Times | None = None
+    ) -> None:
+        firsts = np.zeros(1, np.int64) if firsts is None else firsts
+        counts = np.diff(firsts, append=len(start))
+        sizes = np.where(counts > most_points, -(-2 * counts // most_points), 1)
+        widths = end[firsts + counts - 1] - start[firsts]
+        gaps = _after_gaps(start, end, firsts, (sizes > 1) * (widths * 4 // most_points))
+        begins_group = np.zeros(len(start), np.bool_)
+        for first, count, size in zip(firsts, counts, sizes, strict=True):
+            begins_group[first : first + count : size] = True
+        begins_group[gaps] = True
+        heads = np.flatnonzero(begins_group)
+        tails, first_groups = np.append(heads[1:], len(start)) - 1, np.searchsorted(heads, firsts)
+        # Row n has the nth sample of each group. A short group repeats its last.
+        self._members = np.minimum(heads + np.arange(sizes.max())[:, None], tails)
+        # A group has up to three points: a break before it, and its two values.
+        has_point = np.zeros((len(heads), 3), np.bool_)
+        has_point[np.searchsorted(heads, gaps), 0] = has_point[:, 1] = True
+        has_point[:, 2] = np.repeat(sizes > 1, np.diff(first_groups, append=len(heads)))
+        groups, places = np.nonzero(has_point)
+        self._points = places * len(heads) + groups
+        closing = np.where(tails > heads, start[tails], (start[tails] + end[tails]) // 2)
+        self.instants: Times = np.concatenate([end[heads - 1], start[heads], closing])[self._points]
+        self.edges: list[int] = [*np.searchsorted(groups, first_groups).tolist(), len(groups)]
+        """Chart n has the points from `edges[n]` up to `edges[n + 1]`."""
 
     def __call__(self, values: Numbers) -> Numbers:
-        if self._size > 1:
-            low, high = (each.reduceat(values, self._first) for each in (np.fmin, np.fmax))
-            rising = self._place_of(low, values) <= self._place_of(high, values)
-            values = np.where(rising, [low, high], [high, low]).T.ravel()
-        return np.insert(values, self._breaks, np.nan)
+        members = values.take(self._members)
+        low, high = np.fmin.reduce(members), np.fmax.reduce(members)
+        rising = np.ones(len(low), np.bool_)
+        for row in members[::-1]:
+            rising = (row == low) | (rising & (row != high))
+        pair = np.where(rising, low, high), np.where(rising, high, low)
+        return np.concatenate([np.full(len(low), np.nan), *pair]).take(self._points)
 
-    def _place_of(self, extremes: Numbers, values: Numbers) -> Times:
-        is_extreme = values == np.repeat(extremes, self._lengths)
-        places = np.where(is_extreme, np.arange(len(values)), len(values))
-        return np.minimum.reduceat(places, self._first)
+
+def _after_gaps(start: Times, end: Times, firsts: Times, widest_unseen: Times) -> Times:
+    """The samples that follow a gap within their own chart."""
+    after = np.flatnonzero(start[1:] > end[:-1]) + 1
+    chart = np.searchsorted(firsts, after, "right") - 1
+    return after[(start[after] - end[after - 1] > widest_unseen[chart]) & (after != firsts[chart])]

@@ -63,7 +63,7 @@ class Involved:
         conditions: list[Plotted | None] = []
         comparisons: list[_Comparison | None] = []
         norms: list[Plotted] = []
-        roots = self._holding(terms.body(rule))
+        roots = self._holding(terms.body(rule, self._program))
         for term, positive in terms.walk(roots, self._program, self._descend):
             definition = terms.named(term, self._program)
             if definition and definition.stage in ("signal", "condition"):
@@ -139,7 +139,7 @@ class Involved:
             return [*filter(None, [term.parts[0], terms.second_of(term)]), *self._picking(gate)]
         if term.word in terms.STAND_INS and self._state(parts[0]) == "unknown":
             return []
-        return [part for part in parts if self._traces.of(part.typed.node)]
+        return [part for part in parts if self._traces.has(part.typed.node)]
 
     def _picking(self, gate: Term | None) -> list[Term]:
         """What merely picks the time to be summed up or learnt from has no limits worth a line."""
