@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import TYPE_CHECKING
@@ -104,9 +104,16 @@ def _read(source: Path) -> list[Path]:
 
 
 def write_report(
-    diagnosis: Diagnosis, target: Path, language: str, with_logs: bool = False
+    diagnosis: Diagnosis,
+    target: Path,
+    language: str,
+    with_logs: bool = False,
+    progress: Callable[[int, int], None] | None = None,
 ) -> list[Path]:
-    """Returns the files written. The target has been through `check_targets`."""
+    """Returns the files written. The target has been through `check_targets`.
+
+    `progress` is told how much of the logs is written, and how much there is.
+    """
     kind = target.suffix.lower()
     if kind == ".html":
         from diag.output.html.plant_page import plant_page
@@ -125,7 +132,7 @@ def write_report(
         from diag.output.excel.workbook import write_workbook
 
         with replacing(target) as draft:
-            write_workbook(diagnosis, draft, language, with_logs)
+            write_workbook(diagnosis, draft, language, with_logs, progress)
     else:
         from diag.output.tables import write_tables
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -79,7 +80,9 @@ def command(
         diagnosis = diagnose(logs, described, rules or [], start, end, progress.files)
         for target in dict.fromkeys(reports or []):
             progress.writing(target)
-            write_report(diagnosis, target, lang.value, with_logs)
+            write_report(
+                diagnosis, target, lang.value, with_logs, partial(progress.writing, target)
+            )
     warn(diagnosis, lang.value)
     periods = [period.value for period in per or []]
     if output is Format.json:

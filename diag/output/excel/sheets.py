@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Any
@@ -12,7 +12,8 @@ from diag.dsl.errors import printable
 
 MOST_ROWS = 1_048_576
 _LONGEST_TEXT = 32_767
-_DATES = {"en": "yyyy-mm-dd", "de": "dd\\.mm\\.yyyy"}
+DURATION = "[hh]:mm"
+DATES = {"en": "yyyy-mm-dd", "de": "dd\\.mm\\.yyyy"}
 _FILLS = {"critical": "#f6d0cd", "violated": "#f6d0cd", "warning": "#fcebc0"}
 
 
@@ -49,30 +50,48 @@ class Figure:
         return "0.0" if abs(self.value) >= 10 else "0.00" if abs(self.value) >= 0.1 else "0.0000"
 
 
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]
+    plain: bool = False
+    """Without a header."""
+
+
+def pages_of(name: str, rows: int) -> Iterator[tuple[str, slice]]:
+    """Rows beyond Excel's limit go on to further sheets: their names, and their rows."""
+    room = MOST_ROWS - 1
+    for n, first in enumerate(range(0, max(rows, 1), room), 1):
+        yield name if n == 1 else f"{name} {n}", slice(first, first + room)
+
+
+def cell_text(text: str) -> str:
+    return "\n".join(map(printable, text[:_LONGEST_TEXT].split("\n")))
+
+
 class Sheets:
     def __init__(self, book: Any, language: str) -> None:
-        self._book, self._date = book, _DATES[language]
+        self._book, self._date = book, DATES[language]
         self._formats: dict[tuple[str | None, str], Any] = {}
 
-    def add(
-        self,
-        name: str,
-        columns: Sequence[Column],
-        rows: Iterable[Sequence[Any]],
-        plain: bool = False,
-    ) -> None:
-        """Rows beyond Excel's limit go on to further sheets. A `plain` sheet has no header."""
-        sheet, row, count = self._begin(name, columns, plain), int(not plain), 1
-        for cells in rows:
-            if row == MOST_ROWS:
-                sheet.autofilter(0, 0, row - 1, len(columns) - 1)
-                count += 1
-                sheet, row = self._begin(f"{name} {count}", columns, plain), int(not plain)
-            for n, cell in enumerate(cells):
-                self._write(sheet, row, n, cell, columns[n].number_format)
-            row += 1
-        if not plain:
-            sheet.autofilter(0, 0, row - 1, len(columns) - 1)
+    def add(self, table: Sheet) -> None:
+        columns = table.columns
+        for name, part in pages_of(table.name, len(table.rows)):
+            sheet, rows = self._begin(name, columns, table.plain), table.rows[part]
+            for row, cells in enumerate(rows, int(not table.plain)):
+                for n, cell in enumerate(cells):
+                    self._write(sheet, row, n, cell, columns[n].number_format)
+            if not table.plain:
+                sheet.autofilter(0, 0, len(rows), len(columns) - 1)
+
+    def add_stand_in(self, name: str, columns: Sequence[Column], rows: int) -> int:
+        """A sheet with a header and, as zeros, the last of its rows. Returns its number."""
+        sheet = self._begin(name, columns, plain=False)
+        for n, column in enumerate(columns if rows else ()):
+            self._write(sheet, rows, n, 0, column.number_format)
+        sheet.autofilter(0, 0, rows, len(columns) - 1)
+        return len(self._book.worksheets())
 
     def _begin(self, name: str, columns: Sequence[Column], plain: bool) -> Any:
         sheet = self._book.add_worksheet(name)
@@ -100,10 +119,10 @@ class Sheets:
                 sheet.write_number(row, column, cell, self._format(shown, kind))
         elif isinstance(cell, date | timedelta):
             usual = f"{self._date} hh:mm:ss" if isinstance(cell, datetime) else self._date
-            usual = "[hh]:mm" if isinstance(cell, timedelta) else usual
+            usual = DURATION if isinstance(cell, timedelta) else usual
             sheet.write_datetime(row, column, cell, self._format(shown or usual, kind))
         elif cell:
-            text = "\n".join(map(printable, cell[:_LONGEST_TEXT].split("\n")))
+            text = cell_text(cell)
             if text.startswith("<r>") and text.endswith("</r>"):
                 text += " "  # XlsxWriter would pass it on as the markup of a rich text.
             sheet.write_string(row, column, text, self._format("@", kind))

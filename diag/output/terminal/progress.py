@@ -35,8 +35,8 @@ class Phases:
         else:
             self._show(self._judging)
 
-    def writing(self, target: Path) -> None:
-        self._show(self._say("Writing {file}", file=printable(str(target))))
+    def writing(self, target: Path, done: int = 0, total: int | None = None) -> None:
+        self._show(self._say("Writing {file}", file=printable(str(target))), done, total)
 
     def _show(self, text: str, done: int = 0, total: int | None = None) -> None:
         if self._display is None:
