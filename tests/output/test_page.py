@@ -49,7 +49,7 @@ def words(page):
 
 def test_each_class_of_day_has_a_sign_of_its_own(site):
     days = re.findall(
-        r'class="day (\w+)" data-day="2024-06-0\d".*?<i>(.)', read(site.report("r.html"))
+        r'class="day (\w+)"[^>]* data-day="2024-06-0\d".*?<i>(.)', read(site.report("r.html"))
     )
     assert [name for name, _ in days] == [
         "correct",

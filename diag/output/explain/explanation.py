@@ -14,7 +14,7 @@ from diag.dsl.errors import did_you_mean, error_in
 from diag.dsl.messages import Message, phrase
 from diag.output.explain import terms
 from diag.output.explain.steps import Step, Steps
-from diag.output.explain.traces import Trace, Traces
+from diag.output.explain.traces import Moments, Trace, Traces
 from diag.output.model.course import Courses
 from diag.output.model.traits import Traits
 from diag.output.model.window import Window
@@ -181,23 +181,25 @@ class _Explainer:
 
     def _nearness(self, instants: Times) -> Numbers:
         """How many of the rule's parts hold, and by how little its limits were missed."""
-        program, score = self._traces.program, np.zeros(len(instants))
+        traces, moments, score = self._traces, Moments(instants), np.zeros(len(instants))
 
         def values(target: Node) -> Numbers:
-            trace = self._traces.of(target)
-            return trace.at(instants) if trace else np.full(len(instants), np.nan)
+            trace = traces.of(target)
+            return moments.read(trace) if trace else np.full(len(instants), np.nan)
 
         def logic(term: Term) -> list[Term]:
-            return [part for part in terms.made_of(term, program) if part.typed.node.truth]
+            return [part for part in terms.made_of(term, traces.program) if part.typed.node.truth]
 
-        for term, positive in terms.walk(terms.body(self._rule, program), program, logic):
-            if not term.typed.node.truth:
-                continue
+        walked = terms.walk(terms.body(self._rule, traces.program), traces.program, logic)
+        tests = [(term, positive) for term, positive in walked if term.typed.node.truth]
+        sides = [x for term, _ in tests if term.word in terms.COMPARISONS for x in term.parts[:2]]
+        traces.prepare(term.typed.node for term in [*(term for term, _ in tests), *sides])
+        for term, positive in tests:
             degrees = values(term.typed.node) * (1 if positive else -1)
             score += np.where(np.isnan(degrees), -0.5, degrees > 0)
-            if term.word in terms.COMPARISONS:
+            if term.word in terms.COMPARISONS and (failed := degrees == -FULLY).any():
                 miss = np.abs(values(term.parts[0].typed.node) - values(term.parts[1].typed.node))
-                miss = np.where(degrees == -FULLY, np.nan_to_num(miss), 0)
+                miss = np.where(failed & np.isfinite(miss), miss, 0)
                 score -= miss / (4 * miss.max() or 1)
         return score
 

@@ -37,19 +37,25 @@ _NEEDED_DATE = {
 class Readings:
     def __init__(self, traces: Traces, say: Wording) -> None:
         self._traces, self._say = traces, say
+        self._values: dict[tuple[Node, Type, Window], str] = {}
 
     def state(self, target: Node, window: Window) -> State:
         """Over a period, a truth counts as holding if it ever does."""
         trace = self._traces.of(target)
         if trace is None:
             return "lacking"
-        if not trace.known(window).any():
+        if not trace.is_ever_known(window):
             return "unknown"
         if not trace.is_truth:
             return "value"
         return "holds" if (trace.within(window) > 0).any() else "fails"
 
     def value(self, target: Node, type_: Type, window: Window) -> str:
+        if (key := (target, type_, window)) not in self._values:
+            self._values[key] = self._value(*key)
+        return self._values[key]
+
+    def _value(self, target: Node, type_: Type, window: Window) -> str:
         say, trace = self._say, self._traces.of(target)
         if trace is None or not (known := trace.known(window)).any():
             return say("unknown")

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from diag.compiler.bind.expressions import Bound
 from diag.compiler.ir.grain import CONSTANT, DAY, LOG, REPORT, SAMPLE, Grain
@@ -20,6 +22,7 @@ from diag.runtime.judge.findings import Findings
 from diag.runtime.time.axes import Axis
 
 _EVER = 2**61
+_ALWAYS = Axis(np.array([-_EVER]), np.array([_EVER]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,14 +32,17 @@ class Trace:
     axis: Axis
     values: Series
     grain: Grain
+    _within: dict[Window, Series] = field(default_factory=dict, repr=False)
 
     @property
     def is_truth(self) -> bool:
         return bool(self.values.dtype == np.int8)
 
     def within(self, window: Window) -> Series:
-        rows = window.rows(self.axis)
-        return self.values[rows.start : rows.stop]
+        if (values := self._within.get(window)) is None:
+            rows = window.rows(self.axis)
+            values = self._within[window] = self.values[rows.start : rows.stop]
+        return values
 
     def known(self, window: Window) -> Series:
         values = self.within(window)
@@ -49,17 +55,43 @@ class Trace:
     def time_where(self, chosen: Series, window: Window) -> int:
         """`chosen` has one entry for each element within the window."""
         rows = window.rows(self.axis)
-        start, end = (edge[rows.start : rows.stop] for edge in (self.axis.start, self.axis.end))
-        return int((np.minimum(end, window.end) - np.maximum(start, window.start))[chosen].sum())
+        if not rows:
+            return 0
+        before = max(0, window.start - self.axis.start[rows[0]]) * chosen[0]
+        after = max(0, self.axis.end[rows[-1]] - window.end) * chosen[-1]
+        lengths = self.axis.lengths[rows.start : rows.stop]
+        return int(lengths.sum(where=cast(NDArray[np.bool_], chosen)) - before - after)
 
     def at(self, instants: Times) -> Numbers:
         """As numbers; a truth keeps its sign and size, and is NaN where unknown."""
-        if not len(self.axis):
-            return np.full(len(instants), np.nan)
-        rows = np.maximum(np.searchsorted(self.axis.start, instants, "right") - 1, 0)
-        values = self.values[rows].astype(np.float64)
-        standing = (self.axis.start[rows] <= instants) & (instants < self.axis.end[rows])
-        return np.where(standing & (values != 0) if self.is_truth else standing, values, np.nan)
+        return Moments(instants).read(self)
+
+
+class Moments:
+    """Reads traces at the same instants, which it looks up only once on each axis."""
+
+    def __init__(self, instants: Times) -> None:
+        self._instants = instants
+        self._places: dict[Axis, tuple[Times, Times]] = {}
+
+    def read(self, trace: Trace) -> Numbers:
+        if not len(trace.axis):
+            return np.full(len(self._instants), np.nan)
+        rows, outside = self._places_on(trace.axis)
+        values = trace.values.take(rows).astype(np.float64, copy=False)
+        if trace.is_truth:
+            values[values == 0] = np.nan
+        values[outside] = np.nan
+        return values
+
+    def _places_on(self, axis: Axis) -> tuple[Times, Times]:
+        """The row for each instant, and the instants at which no element stands."""
+        if axis not in self._places:
+            instants = self._instants
+            rows = np.maximum(axis.start.searchsorted(instants, "right") - 1, 0)
+            outside = (instants < axis.start[rows]) | (instants >= axis.end[rows])
+            self._places[axis] = rows, np.flatnonzero(outside)
+        return self._places[axis]
 
 
 class Traces:
@@ -70,6 +102,8 @@ class Traces:
         self.whole = Window(int(self.samples.start[0]), int(self.samples.end[-1]))
         self._found: dict[Node, Trace | None] = {}
         self._read: dict[Node, bool] = {}
+        edges = np.array([-_EVER, *self.run.inputs.dates, _EVER], np.int64)
+        self._stretches = Axis(edges[:-1], edges[1:])
         self._metrics_per = DAY
 
     def per_log(self) -> Traces:
@@ -86,6 +120,11 @@ class Traces:
         """None where the plant lacks what it needs."""
         made = self.bound(target).node
         return None if made is None else self.of_bound(made)
+
+    def prepare(self, targets: Iterable[Node]) -> None:
+        """Computes many at once, which is quicker than one by one."""
+        made = filter(None, (self.bound(each).node for each in targets))
+        self.run.compute([x for x in made if x.grain != CONSTANT and self._was_read(x)])
 
     def has(self, target: Node) -> bool:
         """Whether `of` would give a trace. Nothing is computed."""
@@ -155,10 +194,9 @@ class Traces:
 
     def _fixed(self, made: Node) -> Trace:
         values = [each.value for each in made.args or (made,)]
-        edges = np.array([-_EVER, *(self.run.inputs.dates if made.args else ()), _EVER], np.int64)
         array: Series = np.empty(len(values), object)
         for n, value in enumerate(values):
             array[n] = (0 if made.truth else np.nan) if value is None else value
         if made.truth or all(isinstance(value, float) for value in array):
             array = array.astype(np.int8 if made.truth else np.float64)
-        return Trace(Axis(edges[:-1], edges[1:]), array, CONSTANT)
+        return Trace(self._stretches if made.args else _ALWAYS, array, CONSTANT)

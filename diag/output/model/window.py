@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from diag.runtime.time.axes import Axis
 
 
@@ -29,5 +27,5 @@ class Window(NamedTuple):
 
     def rows(self, axis: Axis) -> range:
         """The elements that stand at some time within it."""
-        first = int(np.searchsorted(axis.end, self.start, "right"))
-        return range(first, max(first, int(np.searchsorted(axis.start, self.end))))
+        first = int(axis.end.searchsorted(self.start, "right"))
+        return range(first, max(first, int(axis.start.searchsorted(self.end))))

@@ -64,7 +64,10 @@ class Involved:
         comparisons: list[_Comparison | None] = []
         norms: list[Plotted] = []
         roots = self._holding(terms.body(rule, self._program))
-        for term, positive in terms.walk(roots, self._program, self._descend):
+        walked = list(terms.walk(roots, self._program, self._descend))
+        compared = [term for term, _ in walked if term.word in terms.COMPARISONS]
+        self._traces.prepare(part.typed.node for term in compared for part in term.parts)
+        for term, positive in walked:
             definition = terms.named(term, self._program)
             if definition and definition.stage in ("signal", "condition"):
                 found = plotted(definition, self._traces, self._say)

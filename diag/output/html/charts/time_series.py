@@ -16,7 +16,7 @@ from diag.compiler.ir.program import Definition
 from diag.compiler.ir.texts import TextCode
 from diag.compiler.ir.types import LABEL, Type
 from diag.dsl.units import CLOCK, DATE
-from diag.output.explain.traces import Trace, Traces
+from diag.output.explain.traces import Moments, Trace, Traces
 from diag.output.html.charts.chart import Chart, Curve, Lane, Panel, Style
 from diag.output.html.charts.downsample import Thinning
 from diag.output.model.window import Window
@@ -147,6 +147,7 @@ class _Samples:
         self.end: Times = self._picked(axis.end)
         self.start[self.firsts] = np.maximum(self.start[self.firsts], self._windows[:, 0])
         self.end[self._lasts] = np.minimum(self.end[self._lasts], self._windows[:, 1])
+        self._moments = Moments(self.start)
         self._after_break = np.append(True, self.start[1:] != self.end[:-1])
         self._after_break[self.firsts] = True
 
@@ -155,7 +156,7 @@ class _Samples:
 
     def values_of(self, trace: Trace) -> Numbers:
         if trace.axis is not self._axis:
-            return trace.at(self.start)
+            return self._moments.read(trace)
         values = self._picked(trace.values).astype(np.float64, copy=False)
         return np.where(values != 0, values, np.nan) if trace.is_truth else values
 
