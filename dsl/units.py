@@ -285,6 +285,12 @@ def usual_unit(dim: Dimension, point: bool = False) -> Unit:
     for unit in map(parse_unit, _USUAL.split()):
         if unit.dimension == dim:
             return unit
+    for unit in map(parse_unit, _USUAL.split()):
+        if combine(unit.dimension, TIME, -1) == dim and not unit.symbol.startswith("1/"):
+            # A trend: the usual unit per hour.
+            above, _, below = unit.symbol.partition("/")
+            per = f"({below.strip('()')}·h)" if below else "h"
+            return Unit(f"{above}/{per}", dim, unit.factor / 3600)
     powers = list(zip(_BASES, dim, strict=True))
     above = "·".join(base + _exponent(power) for base, power in powers if power > 0)
     below = "·".join(base + _exponent(-power) for base, power in powers if power < 0)

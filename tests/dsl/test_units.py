@@ -50,6 +50,9 @@ def test_unclear_units_are_refused(text):
         ("integral(power) / integral(power)", ""),
         ("share(t > 0 °C)", "%"),
         ("max(rate(t over 1 h))", "K/h"),
+        ("max(trend(power / 1 m² over 1 h))", "W/(m²·h)"),
+        ("max(trend(flow over 1 h))", "l/(min·h)"),
+        ("max(trend(power over 1 h))", "kW/h"),
         ("mean(flow * 1000 kg/m³ * 4 kJ/(kg·K) * (t - 0 °C))", "kW"),
     ],
 )
