@@ -7,10 +7,12 @@ import re
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import cast
+from typing import Any, cast
 
+from diag.compiler.bind.expressions import signals_behind
 from diag.compiler.bind.program import BoundProgram, bind_program
 from diag.compiler.check.pointwise import difference_of
+from diag.compiler.ir.graph import Node, room_to_recurse
 from diag.compiler.ir.program import Definition, Program
 from diag.compiler.ir.types import number
 from diag.compiler.ir.values import show_value
@@ -60,7 +62,9 @@ def sweep(
     noted = [Diagnostic(doubt, level="warning") for doubt in doubts]
     first = replace(first, warnings=list(dict.fromkeys([*first.warnings, *noted])))
     names = [_name_of(Entry("", Source("--fault", ""), (f,)), "fault", program) for f in faults]
-    results: dict[str, list[FaultResult]] = {name: [] for name in names or _affected(plants)}
+    cleaned_otherwise = _cleaned_otherwise(plants)
+    names = names or _affected(plants, cleaned_otherwise)
+    results: dict[str, list[FaultResult]] = {name: [] for name in names}
     for name in results.keys() - plants[0].faults.keys():
         raise varied.error(
             Message(
@@ -79,12 +83,15 @@ def sweep(
         )
     for value, whole in zip(values, plants, strict=True):
         bound = replace(whole, faults={n: whole.faults[n] for n in results}, checks={}, metrics={})
-        if bound.signals_read() - inputs.signals.keys():
-            # Only a value that switches a part of the rules on can call for further columns.
+        # A value that switches a part of the rules on can call for further columns.
+        if cleaned_otherwise or bound.signals_read() - inputs.signals.keys():
             again = with_params(plant, [replace(varied, value=show_value(value, param.type))])
-            inputs = diagnose(again).findings.evaluation.inputs
-        for name, result in judge(bound, inputs).faults.items():
-            results[name].append(result)
+            findings = diagnose(again).findings
+            inputs = findings.evaluation.inputs
+        else:
+            findings = judge(bound, inputs)
+        for name, each in results.items():
+            each.append(findings.faults[name])
     return Sweep(param, values, results, [day.date for day in first.findings.days], first)
 
 
@@ -136,6 +143,28 @@ def _bound_with(
     return bind_program(bound.program, facts, only=bound.faults)
 
 
-def _affected(plants: list[BoundProgram]) -> list[str]:
-    """The faults whose graph differs between values, be it through `only if` or `unless`."""
-    return [n for n in plants[0].faults if len({each.faults[n].bound.node for each in plants}) > 1]
+def _cleaned_otherwise(plants: list[BoundProgram]) -> set[str]:
+    """The signals of which the values let other readings be set aside."""
+    program, signals = plants[0].program, plants[0].facts.signals
+
+    def differs(written: Node) -> bool:
+        with room_to_recurse():
+            return len({each.binder.bind(written).node for each in plants}) > 1
+
+    def deciding(name: str) -> list[Node]:
+        habits = [x for values in program.trust.habits.get(name, {}).values() for x in values]
+        doubts = [doubt.when for doubt in program.trust.doubts if doubt.signal in (None, name)]
+        plausible = cast(tuple[str, Any], program.definitions[name].node.value)[1]
+        return [*habits, *doubts, *(plausible or ())]
+
+    return {n for n in filter(program.trust.covers, signals) if any(map(differs, deciding(n)))}
+
+
+def _affected(plants: list[BoundProgram], cleaned_otherwise: set[str]) -> list[str]:
+    """The faults that read such a signal, or whose graph differs, be it only through `unless`."""
+    graphs = {n: {each.faults[n].bound.node for each in plants} for n in plants[0].faults}
+    return [
+        name
+        for name, truths in graphs.items()
+        if len(truths) > 1 or cleaned_otherwise & signals_behind([*filter(None, truths)])
+    ]

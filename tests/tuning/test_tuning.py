@@ -114,3 +114,26 @@ def test_a_bad_sweep_is_refused(run, arguments, message):
     ran = run("sweep", "--vary", *arguments)
     assert ran.status == 2
     assert message in ran.err
+
+
+@pytest.mark.parametrize(
+    ("declared", "varied"),
+    [
+        (
+            'signal temp : °C\ndistrust temp when temp > bar  en "Too hot to be true"',
+            "bar=60 °C, 90 °C, 70 °C",
+        ),
+        ("signal temp : °C  changes at most leap in 1 min", "leap=5 K, 50 K, 6 K"),
+    ],
+)
+def test_a_sweep_cleans_again_for_a_param_that_the_cleaning_uses(tmp_path, declared, varied):
+    temps = [50 + n % 7 / 10 for n in range(600)]
+    temps[300:302] = [85.0, 85.0]
+    table(temp=temps).write_csv(tmp_path / "log.csv")
+    text = RULES.replace("signal temp : °C", f"param bar = 99 °C\nparam leap = 9 K\n{declared}")
+    rules = write(tmp_path / "tank.rules", text)
+    ran = diag(
+        "sweep", tmp_path / "log.csv", "--rules", rules, "--vary", varied, "--format", "json"
+    )
+    found = [each["status"] for each in ran.json["faults"]["tank.too_hot"]]
+    assert found == ["clear", "detected", "clear"]
