@@ -12,7 +12,7 @@ from benchmarks.measure import report, seconds
 from diag.compiler.bind.expressions import Facts
 from diag.compiler.bind.program import bind_program
 from diag.compiler.ir.texts import TextCode
-from diag.compiler.lower.lower import lower
+from diag.compiler.lower.lower import lower, scheduled
 from diag.compiler.pipeline import compile_rules
 from diag.dsl.source import Source
 from diag.runtime.arrays import SECOND, truths
@@ -69,7 +69,7 @@ def _processor_time(formula: str, inputs: Inputs) -> float:
     plan, times = lower([target]), []
     for _ in range(2):
         start = time.process_time()
-        Evaluation(inputs).execute(plan, [target])
+        Evaluation(inputs).execute(scheduled(plan, [target]))
         times.append(time.process_time() - start)
     return min(times)
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import pickle
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +14,13 @@ from diag.compiler.ir.graph import no_collecting, room_to_recurse
 from diag.compiler.ir.program import Definition, Program, Term
 from diag.compiler.load.find import Rules, Trail
 from diag.dsl.source import Source
-from diag.dsl.support.disk_cache import cache_folder, code_fingerprint, keep, recall
+from diag.dsl.support.disk_cache import (
+    cache_folder,
+    code_fingerprint,
+    keep,
+    keep_only_latest,
+    recall,
+)
 from diag.dsl.support.latest import Latest
 
 _KEPT_ON_DISK = 48
@@ -35,6 +40,17 @@ def program_to_run(requests: Iterable[Rules]) -> Program:
 def sources_of(requests: Iterable[Rules]) -> list[Source]:
     """The texts that these rules are made from."""
     return [source for source, _ in _kept(list(requests))[0].files]
+
+
+def fingerprint_of(requests: Iterable[Rules]) -> tuple[Program, str]:
+    """The program, and a digest that changes with its texts and with the compiler."""
+    asked = list(requests)
+    trail, program = _kept(asked)
+    digest = hashlib.sha256(_key(asked).encode())
+    for source, _ in trail.files:
+        digest.update(ascii((source.name, len(source.text))).encode())
+        digest.update(source.text.encode(errors="backslashreplace"))
+    return program, digest.hexdigest()
 
 
 def _kept(requests: list[Rules]) -> tuple[Trail, Program]:
@@ -74,7 +90,7 @@ def _from_disk(key: str) -> tuple[Trail, Program] | None:
 
 
 def _to_disk(key: str, trail: Trail, program: Program) -> None:
-    if (folder := cache_folder()) is None:
+    if cache_folder() is None:
         return
     whole = _Recompiled(trail, program.requested)
 
@@ -89,10 +105,7 @@ def _to_disk(key: str, trail: Trail, program: Program) -> None:
     )
     with room_to_recurse():
         keep(key, pickle.dumps((trail, light), pickle.HIGHEST_PROTOCOL))
-    with suppress(OSError):
-        by_age = sorted(folder.glob("program-*.bin"), key=lambda path: path.stat().st_mtime)
-        for path in by_age[:-_KEPT_ON_DISK]:
-            path.unlink()
+    keep_only_latest("program-*.bin", _KEPT_ON_DISK)
 
 
 @dataclass

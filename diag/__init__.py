@@ -1,6 +1,6 @@
 """Finds faults in heating plants from their logs.
 
-The public API is `run`, `Result` and `InputError`. Every submodule is private.
+The public API is `run`, `prepare`, `Result` and `InputError`. Every submodule is private.
 """
 
 from __future__ import annotations
@@ -8,13 +8,18 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from diag._api import run
+    from diag._api import prepare, run
     from diag._result import Result
     from diag.dsl.errors import InputError
 
-__all__ = ["InputError", "Result", "run"]
+__all__ = ["InputError", "Result", "prepare", "run"]
 
-_HOMES = {"run": "diag._api", "Result": "diag._result", "InputError": "diag.dsl.errors"}
+_HOMES = {
+    "run": "diag._api",
+    "prepare": "diag._api",
+    "Result": "diag._result",
+    "InputError": "diag.dsl.errors",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -12,6 +12,7 @@ import numpy as np
 
 from diag.compiler.ir.grain import DAY
 from diag.compiler.ir.program import Definition, Program
+from diag.compiler.keepers import Keeper
 from diag.compiler.load.find import Rules, Trail
 from diag.dsl.errors import Diagnostic
 from diag.dsl.messages import Message
@@ -42,6 +43,7 @@ def diagnose(
     end: When = None,
     progress: Callable[[int, int], None] | None = None,
     also_read: Callable[[Program], Iterable[Definition]] | None = None,
+    keeper: Keeper | None = None,
 ) -> Diagnosis:
     """`also_read` names definitions whose signals are wanted even if no rule needs them."""
     period = parse_when(start), parse_when(end, whole_day_ends=True)
@@ -54,13 +56,13 @@ def diagnose(
         plant, recognition = recognised(plant, logs)
         if recognition and recognition.changes_only:
             logs = open_logs(sources, plant.read_options)
-    setup = set_up(plant, rules, logs, origin)
+    setup = set_up(plant, rules, logs, origin, keeper=keeper)
     program = setup.program
     extra: Iterable[str] = _signals_behind(also_read(program), program) if also_read else ()
     doubtful = recognition.doubtful if recognition else frozenset()
     if recognition and doubtful:
         extra = [*extra, *recognition.guesses]
-    prepared = prepare(setup, logs, origin, period, extra)
+    prepared = prepare(setup, logs, origin, period, extra, keeper)
     bound, card = prepared.bound, prepared.card
     findings = judge(
         bound, prepared.inputs, frozenset(setup.wiring.absent_parts if setup.wiring else ())

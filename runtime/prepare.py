@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from diag.compiler.bind.expressions import Facts
 from diag.compiler.bind.program import BoundProgram
-from diag.compiler.bind.reuse import bound_for
+from diag.compiler.keepers import Keeper
 from diag.dsl.messages import Message
 from diag.runtime.cleaning.clean import clean, signals_needed
 from diag.runtime.cleaning.report import SetAside
@@ -44,31 +44,32 @@ def prepare(
     origin: str,
     period: tuple[datetime | None, datetime | None] = (None, None),
     also_read: Iterable[str] = (),
+    keeper: Keeper | None = None,
 ) -> Prepared:
     """`also_read` names signals that are wanted even if no rule needs them.
 
     Rules are bound before the log is read, to learn which columns they need. They are bound once
     more only if reading shows something that was taken for granted to be otherwise.
     """
-    plant, program = setup.plant, setup.program
+    plant, program, keeper = setup.plant, setup.program, keeper or Keeper()
     card = _card(setup, logs)
     messages = card.raised_messages if card else None
     gathering = Gathering(program, plant, logs, origin, setup.columns.feeds, setup.wiring, messages)
     gathering.read_ahead()
     facts = _stated_facts(setup, gathering, card)
-    bound = bound_for(program, facts)
+    bound = keeper.bound(program, facts)
     wanted = signals_needed(bound, also_read)
     whole, log = gathering.read(wanted)
     rows, inputs = log.rows, within_period(whole, *period)
     del log  # Where a signal was converted, this frees its original.
     if (observed := _observed_facts(bound, gathering, whole, inputs)) is not None:
-        bound = bound_for(program, observed)
+        bound = keeper.bound(program, observed)
         if not (needed := signals_needed(bound, also_read)) <= wanted:
             whole = gathering.read(wanted | needed)[0]
     # The whole log is cleaned, since what lies around a period shows what is wrong in it.
-    cleaned = clean(program, bound.facts, whole)
+    cleaned = clean(program, bound.facts, whole, bound)
     if cleaned.facts is not bound.facts:
-        bound = bound_for(program, cleaned.facts)
+        bound = keeper.bound(program, cleaned.facts)
     whole = cleaned.inputs
     inputs = within_period(whole, *period)
     set_aside = tuple(filter(None, (each.within(inputs.samples) for each in cleaned.set_aside)))

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from diag.compiler.bind.expressions import Facts
 from diag.compiler.cache import program_to_run
 from diag.compiler.ir.program import Program
+from diag.compiler.keepers import Keeper
 from diag.compiler.load.find import Rules, shipped_rulesets, shipped_rulesets_of
 from diag.dsl.errors import InputError, error_in
 from diag.dsl.messages import Message
@@ -61,15 +62,16 @@ def set_up(
     logs: OpenLogs | None,
     origin: str | None = None,
     forgiving: bool = False,
+    keeper: Keeper | None = None,
 ) -> SetUp:
     """`origin` names the logs in messages. `rules` adds to the plant's.
 
     `forgiving` is for commands that run no rules, and must not fail on them or on the mapping.
     """
-    profile = recognise(logs, plant)
+    profile, keeper = recognise(logs, plant), keeper or Keeper()
     rulesets = [*(plant.rulesets or (profile.rulesets if profile else ())), *rules]
     try:
-        program = program_to_run(rulesets or _fitting_rulesets(plant, logs, origin))
+        program = keeper.program(rulesets or _fitting_rulesets(plant, logs, origin))
     except InputError:
         if not forgiving:
             raise

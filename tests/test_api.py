@@ -104,3 +104,31 @@ def test_errors_are_in_the_language_asked_for_and_can_be_pickled(rules, tmp_path
         assert str(each) == "Fehler: Es wurde kein Log angegeben."
     with pytest.raises(diag.InputError, match="Diese Art von Bericht gibt es nicht"):
         diag.run(LOG, rules=rules, lang="de").write_report(tmp_path / "r.odt")
+
+
+def test_a_prepared_plant_binds_once_and_gives_what_single_runs_give(rules):
+    sound = LOG.with_columns(flow=pl.lit(5.0))
+    logs = [LOG, sound, LOG.head(30), LOG]
+    expected = [diag.run(log, rules=rules, lang="de").to_json() for log in logs]
+    assert len(set(expected)) == 3
+    prepared = diag.prepare(rules=rules)
+    rules.unlink()
+    results = [prepared.run(log, lang="de") for log in logs]
+    assert [each.to_json() for each in results] == expected
+    assert len({id(each._findings.bound.faults) for each in results}) == 1
+
+
+def test_a_prepared_plant_takes_logs_with_other_signals_and_a_period(rules):
+    prepared = diag.prepare({"timezone": "Europe/Berlin"}, [rules])
+    for log, period in ((LOG, {}), (LOG.drop("flow"), {}), (LOG, {"end": "2024-06-01 00:10"})):
+        alone = diag.run(log, {"timezone": "Europe/Berlin"}, [rules], **period)
+        assert prepared.run(log, **period).to_json() == alone.to_json()
+
+
+def test_preparing_names_the_mistakes_that_need_no_log(rules):
+    with pytest.raises(diag.InputError, match="no_such_param"):
+        diag.prepare({"rulesets": [str(rules)], "params": {"no_such_param": 1}})
+    with pytest.raises(diag.InputError, match="absent"):
+        diag.prepare(rules=rules.with_name("absent.rules"))
+    with pytest.raises(diag.InputError, match="No log was given"):
+        diag.prepare(rules=rules).run([])

@@ -121,7 +121,7 @@ class Binder:
         self._by_date = [Binder(program, each, distrust) for each in facts.by_date()]
         self.asked_about: list[Node] = []
         """What `available` has looked at: only reading shows whether those inputs are fitted."""
-        self.provisos: set[Node] = set()
+        self.provisos: dict[Node, None] = {}
         """What `only_where` asks of the log."""
         self._questioned: set[str] = set()
         self.asked_for_step = self.asked_for_zone = False
@@ -427,7 +427,7 @@ class Binder:
         if where.node is None or bound.node is None:
             return bound
         holds = make("otherwise", where.node, FALSE, grain=SAMPLE, truth=True)
-        self.provisos.add(holds)
+        self.provisos[holds] = None
         return bound._replace(needs=value.needs | {holds} - {TRUE})
 
     def _bind_logging(self, target: Node, grain: Grain) -> Bound:

@@ -9,7 +9,7 @@ from diag.compiler.bind.could_hold import Possibilities, known
 from diag.compiler.bind.expressions import Binder, Bound
 from diag.compiler.bind.simplify import as_series, make
 from diag.compiler.bind.summaries import summary
-from diag.compiler.ir.grain import LOG, SAMPLE
+from diag.compiler.ir.grain import DAY, LOG, SAMPLE
 from diag.compiler.ir.graph import TRUE, Node
 from diag.compiler.ir.program import Program, Verdict
 
@@ -23,6 +23,8 @@ class BoundFault:
     """Holds where the fault showed, or would have shown had it been there."""
     judged_time: Node | None = None
     """For how long in the whole log that was so."""
+    daily_chance: Node | None = None
+    """And on each day, for a fault that is judged sample by sample."""
     explained: tuple[tuple[str, Node], ...] = ()
     without_assumptions: Node | None = None
     loss: Node | None = None
@@ -33,7 +35,8 @@ class BoundFault:
 
     @property
     def nodes(self) -> list[Node]:
-        return [each for each in (self.bound.node, self.when, self.judged_time) if each is not None]
+        wanted = (self.bound.node, self.when, self.judged_time, self.daily_chance or self.chance)
+        return [each for each in wanted if each is not None]
 
     @property
     def if_detected(self) -> list[Node]:
@@ -57,11 +60,13 @@ def bind_fault(
     sure = doubter.when(fault).node if bound.assumed and fault.severity == "critical" else None
     stakes = (fault.loss.amount, fault.loss.price, fault.loss.yearly) if fault.loss else [None] * 3
     loss, price, yearly = (_figure(each, binder) for each in stakes)
+    by_sample = truth.grain == SAMPLE
     return BoundFault(
         bound,
         when,
         chance,
-        summary("duration", chance, TRUE, truth.grain, LOG, metric=truth.grain == SAMPLE),
+        summary("duration", chance, TRUE, truth.grain, LOG, metric=by_sample),
+        summary("duration", chance, TRUE, SAMPLE, DAY, metric=True) if by_sample else None,
         tuple(explained.items()),
         sure and as_series(logic("and", truth, sure), truth.grain),
         loss,

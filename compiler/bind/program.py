@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from math import isfinite
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from diag.compiler.bind.could_hold import Possibilities
-from diag.compiler.bind.expressions import Binder, Bound, Facts
+from diag.compiler.bind.expressions import Binder, Bound, Facts, signals_behind
 from diag.compiler.bind.faults import BoundFault, bind_fault
 from diag.compiler.bind.simplify import as_series, on_date
 from diag.compiler.bind.summaries import coverage
 from diag.compiler.ir.folding import tolerance
 from diag.compiler.ir.grain import DAY, LOG, Grain
 from diag.compiler.ir.graph import Node, inputs_first, no_collecting, room_to_recurse
+from diag.compiler.ir.plan import Schedule
 from diag.compiler.ir.program import Definition, Program, Verdict
 from diag.compiler.ir.values import show_value
 from diag.dsl.errors import Diagnostic, InputError, error_at
 from diag.dsl.messages import Message
+from diag.dsl.support.latest import Latest
+
+_PLANS_KEPT = 400
+_Answer = TypeVar("_Answer")
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,15 @@ class BoundProgram:
     """For the whole log."""
     traits: dict[str, Bound]
     """By the day."""
+    plans: Latest[Schedule] = field(default_factory=lambda: Latest(_PLANS_KEPT), compare=False)
+    """By their roots, for the next log that is judged with this program."""
+    _worked_out: dict[Hashable, Any] = field(default_factory=dict, compare=False)
+
+    def once(self, question: Hashable, answer: Callable[[], _Answer]) -> _Answer:
+        """Keeps the answer to a question about the graph, which no log can change."""
+        if question not in self._worked_out:
+            self._worked_out[question] = answer()
+        return cast(_Answer, self._worked_out[question])
 
     @property
     def roots(self) -> list[Node]:
@@ -67,8 +81,8 @@ class BoundProgram:
         extra = [each for fault in self.faults.values() for each in fault.if_detected]
         extra += self.binder.asked_about
         extra += [trait.node for trait in self.traits.values() if trait.node]
-        inputs = [each for each in inputs_first(self.roots + extra) if each.op == "input"]
-        return {cast(tuple[str, str], each.value)[0] for each in inputs}
+        wanted = (*self.roots, *extra)
+        return set(self.once(("signals behind", wanted), partial(signals_behind, wanted)))
 
     def metrics_per(self, grain: Grain) -> dict[str, BoundMetric]:
         """Those that the plant can have."""

@@ -3,8 +3,12 @@
 An instruction is five integers: its code, the slot it writes, and three slots it reads.
 """
 
-BLOCK = 512
+BLOCK = 2048
 WIDTH = 5
+MOST_PARTS = 64
+"""How many short periods may share a block."""
+FIXED = -1
+"""The stride of a slot that holds a constant."""
 
 ARITHMETIC = (
     *("add", "sub", "mul", "div", "neg", "abs", "sqrt", "least", "greatest", "round"),

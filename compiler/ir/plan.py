@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from diag.compiler.ir.grain import Grain
 from diag.compiler.ir.graph import Node
-
-if TYPE_CHECKING:
-    import polars as pl
 
 
 class Periods(NamedTuple):
@@ -22,13 +19,12 @@ class Periods(NamedTuple):
 class Slot(NamedTuple):
     """Where an instruction reads or writes.
 
-    A `register` holds one block, and a `state` a sum under way; both are numbered. A `series` is
-    read or written block by block, a `whole` one at any index.
+    A `register` holds one block, and a `state` a sum under way. A `series` is read or written
+    block by block, a `whole` one at any index.
     """
 
     kind: Literal["register", "state", "constant", "series", "whole"]
     node: Node | None = None
-    number: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +48,6 @@ class Select:
     grain: Grain
     inputs: tuple[Node, ...]
     outputs: tuple[Node, ...]
-    expressions: tuple[pl.Expr, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,3 +65,13 @@ class KernelCall:
 
 Step = FusedLoop | Select | KernelCall
 Plan = list[Step]
+
+
+class Schedule(NamedTuple):
+    """A plan, with what it takes to run it again on another log."""
+
+    steps: Plan
+    needs: frozenset[Node]
+    """What must have been computed before."""
+    spent: list[list[Node]]
+    """For each step, the series over the samples that are then done with."""

@@ -39,7 +39,6 @@ def fused_loop(
     last_reader = {arg: each for each in members for arg in each.args}
     inputs: dict[Node, None] = {}
     code: list[int] = []
-    registers = states = 0
 
     def added(slot: Slot) -> int:
         slots.append(slot)
@@ -66,13 +65,11 @@ def fused_loop(
             read.append(blocks[arg] if arg in blocks else from_outside(arg))
         if each.op == "summary":
             written = added(Slot("whole", each))
-            read.append(added(Slot("state", None, states)))
-            states += 1
+            read.append(added(Slot("state")))
         elif each in stored:
             written = blocks[each] = added(Slot("series", each))
         else:
-            registers += not free
-            written = free.pop() if free else added(Slot("register", None, registers - 1))
+            written = free.pop() if free else added(Slot("register"))
             blocks[each] = written
             in_registers.add(each)
         code += (CODES[str(instruction(each))], written, *(read * 3)[:3])

@@ -7,16 +7,15 @@ between them allow. A value gets a series of its own only where something outsid
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
 from diag.compiler.ir.grain import DAY, SAMPLE, Grain
 from diag.compiler.ir.graph import Node, inputs_first, no_collecting
 from diag.compiler.ir.operators import OPERATORS, Engine
-from diag.compiler.ir.plan import KernelCall, Periods, Plan
+from diag.compiler.ir.plan import KernelCall, Periods, Plan, Schedule, Select
 from diag.compiler.lower.fused_loop import fused_loop, instruction
-from diag.compiler.lower.polars_expressions import select
 
 # Storing a series of numbers and reading it back costs about as much as this many instructions.
 _COST_OF_STORING = 8
@@ -52,9 +51,21 @@ def lower(roots: Sequence[Node], computed: Container[Node] = ()) -> Plan:
             queries[stage[each], each.grain].append(each)
         elif each not in looped:
             by_stage[stage[each]].append(KernelCall(each))
-    for (number, _), outputs in queries.items():
-        by_stage[number].append(select(outputs))
+    for (number, grain), outputs in queries.items():
+        inputs = dict.fromkeys(arg for each in outputs for arg in each.args if arg.op != "const")
+        by_stage[number].append(Select(grain, tuple(inputs), tuple(outputs)))
     return [step for number in sorted(by_stage) for step in by_stage[number]]
+
+
+def scheduled(plan: Plan, roots: Iterable[Node]) -> Schedule:
+    last_use = {each: n for n, step in enumerate(plan) for each in (*step.inputs, *step.outputs)}
+    made = [each for step in plan for each in step.outputs]
+    spent: list[list[Node]] = [[] for _ in plan]
+    kept = set(roots)
+    for each in made:
+        if each.grain == SAMPLE and each not in kept:
+            spent[last_use[each]].append(each)
+    return Schedule(plan, frozenset(last_use).difference(made), spent)
 
 
 def _block_by_block(target: Node) -> tuple[Node, ...]:

@@ -12,14 +12,15 @@ import polars as pl
 
 from diag.compiler.ir.graph import Node
 from diag.compiler.ir.operators import OPERATORS
-from diag.compiler.ir.plan import Select
 
 
 def column_name(series: Node) -> str:
     return f"v{series.serial}"
 
 
-def select(outputs: Sequence[Node]) -> Select:
+def expressions(outputs: Sequence[Node]) -> list[pl.Expr]:
+    """Made for each run, since a column's name holds only within one process."""
+
     def operand(each: Node) -> pl.Expr:
         if each.op != "const":
             return pl.col(column_name(each))
@@ -30,6 +31,4 @@ def select(outputs: Sequence[Node]) -> Select:
         assert build is not None
         return build(*map(operand, each.args))
 
-    inputs = dict.fromkeys(arg for each in outputs for arg in each.args if arg.op != "const")
-    expressions = [expression(each).alias(column_name(each)) for each in outputs]
-    return Select(outputs[0].grain, tuple(inputs), tuple(outputs), tuple(expressions))
+    return [expression(each).alias(column_name(each)) for each in outputs]

@@ -84,7 +84,7 @@ def main(arguments: list[str] | None = None) -> None:
     with machine_guarded(language, BAD_INPUT, is_process):
         try:
             with errors_in(language):
-                build_app(asked)(arguments, prog_name="diag")
+                build_app(asked)(arguments, prog_name="diag", obj={"is_process": is_process})
         except InputError as error:
             print(error, file=sys.stderr)
             sys.exit(BAD_INPUT)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
@@ -67,8 +68,16 @@ def _chosen_folder() -> Path | None:
 def code_fingerprint(package: str) -> str:
     """Changes with any file of one of diag's packages."""
     folder = Path(str(import_module(f"diag.{package}").__file__)).parent
-    files = [(str(each), each.stat()) for each in folder.rglob("*") if each.suffix in _CODE]
-    return ascii(sorted((path, status.st_mtime_ns, status.st_size) for path, status in files))
+    return ascii(sorted(_code_files(str(folder))))
+
+
+def _code_files(folder: str) -> Iterator[tuple[str, int, int]]:
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            if entry.name.endswith(_CODE):
+                yield entry.path, entry.stat().st_mtime_ns, entry.stat().st_size
+            elif entry.name != "__pycache__" and entry.is_dir():
+                yield from _code_files(entry.path)
 
 
 def recall(name: str) -> bytes | None:
@@ -81,6 +90,14 @@ def recall(name: str) -> bytes | None:
         return None
     digest, content = stored[:_DIGEST_SIZE], stored[_DIGEST_SIZE:]
     return content if hashlib.sha256(content).digest() == digest else None
+
+
+def keep_only_latest(pattern: str, count: int) -> None:
+    """Of the files with such a name."""
+    if (folder := cache_folder()) is not None:
+        with suppress(OSError):
+            for path in sorted(folder.glob(pattern), key=lambda x: x.stat().st_mtime)[:-count]:
+                path.unlink()
 
 
 def keep(name: str, content: bytes) -> None:

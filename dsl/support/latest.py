@@ -15,6 +15,9 @@ class Latest(Generic[_Value]):
         self._room = room
         self._kept: dict[Hashable, _Value] = {}
 
+    def __len__(self) -> int:
+        return len(self._kept)
+
     def get(self, key: Hashable) -> _Value | None:
         found = self._kept.pop(key, None)
         return None if found is None else self._kept.setdefault(key, found)

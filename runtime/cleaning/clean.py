@@ -26,8 +26,11 @@ class Cleaned:
     set_aside: list[SetAside]
 
 
-def clean(program: Program, facts: Facts, inputs: Inputs) -> Cleaned:
-    work = Cleaning(program, facts, inputs)
+def clean(
+    program: Program, facts: Facts, inputs: Inputs, bound: BoundProgram | None = None
+) -> Cleaned:
+    """`bound` is the program as bound to these facts, if it has been, which saves work."""
+    work = Cleaning(program, facts, inputs, bound)
     with room_to_recurse():
         clean_sensors(work)
         _distrust_all(work)

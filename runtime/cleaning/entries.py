@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +38,16 @@ class Entries:
     def __len__(self) -> int:
         return len(self.values)
 
+    @cached_property
+    def range(self) -> tuple[float, float]:
+        return float(self.values.min(initial=np.inf)), float(self.values.max(initial=-np.inf))
+
+    @cached_property
+    def steps(self) -> Numbers:
+        """How far each is from the next."""
+        steps = np.diff(self.values)
+        return np.abs(steps, out=steps)
+
     def row(self, entries: Rows) -> Rows:
         return entries if self.rows is None else self.rows[entries]
 
@@ -53,7 +64,10 @@ class Entries:
 
 def stretches_of(chosen: Mask) -> tuple[Rows, Rows]:
     """Where each unbroken stretch begins, and the place after its end."""
-    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
+    changes = np.zeros(len(chosen) + 1, np.bool_)
+    changes[:-1] = chosen
+    changes[1:] ^= chosen
+    edges = np.flatnonzero(changes)
     return edges[::2], edges[1::2]
 
 

@@ -31,8 +31,7 @@ class Pace:
 
 def is_calm(entries: Entries, pace: Pace) -> bool:
     """Settles most sound signals in one pass."""
-    steps = np.diff(entries.values)
-    return not len(steps) or max(steps.max(), -steps.min()) <= _SLIGHT * pace.amount
+    return bool(entries.steps.max(initial=0) <= _SLIGHT * pace.amount)
 
 
 def spikes(entries: Entries, pace: Pace, after_gap: Mask) -> Mask:
@@ -41,7 +40,7 @@ def spikes(entries: Entries, pace: Pace, after_gap: Mask) -> Mask:
     A leap that stays, or dies away gradually, is a true fast change.
     """
     x, found = entries.values, np.zeros(len(entries), np.bool_)
-    steps = np.abs(np.diff(x))
+    steps = entries.steps
     leaps = np.flatnonzero(steps > pace.amount)
     leaps = leaps[steps[leaps] > pace.allows(entries.time[leaps + 1] - entries.time[leaps])] + 1
     if not len(leaps):
@@ -81,7 +80,10 @@ def _flanks(x: Numbers, first: int, end: int) -> float:
 def placeholders(entries: Entries, pace: Pace, listed: tuple[float, ...], after_gap: Mask) -> Mask:
     """Stretches at one of the `listed` values that are reached and left by a leap."""
     x, time, found = entries.values, entries.time, np.zeros(len(entries), np.bool_)
+    lowest, highest = entries.range
     for value in listed:
+        if not lowest - 1e-6 <= value <= highest + 1e-6:
+            continue
         first, stop = stretches_of((x > value - 1e-6) & (x < value + 1e-6))
         before, after = np.maximum(first - 1, 0), np.minimum(stop, len(x) - 1)
         brief = stop - first <= FEW
@@ -107,21 +109,24 @@ def placeholders(entries: Entries, pace: Pace, listed: tuple[float, ...], after_
 def scale_ends(entries: Entries, pace: Pace) -> Mask:
     """Stretches at one value far beyond all others, reached faster than the quantity can change."""
     x, found = entries.values, np.zeros(len(entries), np.bool_)
-    if x.max() - x.min() <= pace.amount:
+    lowest, highest = entries.range
+    if highest - lowest <= pace.amount:
         return found
-    for value in (x.min(), x.max()):
+    for value in (lowest, highest):
         stretch, steep = x == value, False
         if np.count_nonzero(stretch) < 2:
             continue
-        if value > x.min() and _keeps_hours(entries.time[stretch]):
+        if value > lowest and _keeps_hours(entries.time[stretch]):
             continue
         for first, stop in zip(*stretches_of(stretch.copy()), strict=True):
             if stop - first > 1:
                 down, up = _ramp(entries, pace, first, -1), _ramp(entries, pace, stop - 1, 1)
                 stretch[first - max(down, 1) + 1 : stop + max(up, 1) - 1] = True
                 steep |= bool(down or up)
+        if not steep:
+            continue
         others = x[~stretch]
-        if steep and np.abs(others - value).min() > pace.amount and _is_lively(others, pace):
+        if np.abs(others - value).min() > pace.amount and _is_lively(others, pace):
             found |= stretch
     return found
 

@@ -32,14 +32,15 @@ def _impossible(work: Cleaning, name: str) -> Found:
     """Each finding is taken out at once, so that it does not mislead the search for the next."""
     found: Found = {}
 
-    def take_out(reason: Message, rows: Mask) -> Entries:
-        if rows.any():
-            found[reason] = rows
-            work.drop(name, rows, None)
+    def take_out(entries: Entries, reason: Message, rows: Mask) -> Entries:
+        if not rows.any():
+            return entries
+        found[reason] = rows
+        work.drop(name, rows, None)
         return work.entries(name)
 
     def among(entries: Entries, reason: Message, chosen: Mask) -> Entries:
-        return take_out(reason, entries.samples_of(chosen)) if chosen.any() else entries
+        return take_out(entries, reason, entries.samples_of(chosen)) if chosen.any() else entries
 
     is_meter = "counts at most" in work.program.trust.habits.get(name, ())
     usual = None if is_meter else work.habit(name, "usually below")
@@ -53,7 +54,7 @@ def _impossible(work: Cleaning, name: str) -> Found:
         entries = among(entries, report.UNSIGNED, peaks.unsigned(entries, usual, unit))
     if least < low or most > high:
         outside = (x < low - tolerance(low)) | (x > high + tolerance(high))
-        entries = take_out(report.OUT_OF_RANGE, outside)
+        entries = take_out(entries, report.OUT_OF_RANGE, outside)
     if usual and max(most, -least) > usual and len(entries):
         entries = among(entries, report.PEAK, peaks.peaks(entries, usual))
     if amount and span and not leaps.is_calm(entries, pace := leaps.Pace(amount, span * SECOND)):
@@ -113,8 +114,9 @@ def _drop_rows_of_one_number(work: Cleaning, found: dict[str, Found]) -> None:
         return
     suspect = np.flatnonzero(np.logical_or.reduce(masks))
     alike, whole = logger.same_number(sensors, suspect), np.zeros(len(work.samples), np.bool_)
-    hit = {name: np.isin(np.arange(len(whole)), rows) for name, rows in alike.items()}
+    hit = {name: np.zeros_like(whole) for name in alike}
     for name, rows in hit.items():
+        rows[alike[name]] = True
         for impossible in found[name].values():
             whole |= rows & impossible
     if not whole.any():

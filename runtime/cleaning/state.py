@@ -9,6 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from diag.compiler.bind.expressions import Binder, Facts, signals_behind
+from diag.compiler.bind.program import BoundProgram
 from diag.compiler.ir.graph import Node
 from diag.compiler.ir.program import Program
 from diag.dsl.messages import Message
@@ -20,11 +21,14 @@ from diag.runtime.signals.inputs import Inputs, SignalData
 
 
 class Cleaning:
-    def __init__(self, program: Program, facts: Facts, inputs: Inputs) -> None:
+    def __init__(
+        self, program: Program, facts: Facts, inputs: Inputs, bound: BoundProgram | None
+    ) -> None:
         self.program, self.facts, self.samples = program, facts, inputs.samples
         self.signals = dict(inputs.signals)
         self.inputs = replace(inputs, signals=self.signals)
-        self.binder = Binder(program, facts)
+        self.binder = bound.binder.copy() if bound else Binder(program, facts)
+        self._plans = bound.plans if bound else None
         self.set_aside: list[SetAside] = []
         self.covered = [
             name
@@ -63,7 +67,7 @@ class Cleaning:
         """On what is believed so far; None for one that this plant lacks the signals for."""
         made = [self.binder.series(each).node for each in conditions]
         made = [x if x and signals_behind([x]) <= self.signals.keys() else None for x in made]
-        run = Evaluation(self.inputs)
+        run = Evaluation(self.inputs, self._plans)
         run.compute(filter(None, made))
         return [None if each is None else run[each] for each in made]
 
@@ -75,9 +79,10 @@ class Cleaning:
         if not rows.any():
             return
         data = self.signals[name]
-        kept = data.believed
-        rows = rows & (kept != 0 if data.is_truth else ~np.isnan(kept))
-        self.change(name, kept=np.where(rows, np.int8(0) if data.is_truth else np.nan, kept))
+        kept = data.believed.copy()
+        rows = rows & (kept != 0 if data.is_truth else kept == kept)
+        kept[rows] = 0 if data.is_truth else np.nan
+        self.change(name, kept=kept)
         if excused:
             self.excuse(name, rows)
         if reason:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Protocol
 
 from diag.compiler.ir.graph import Grain, Node
-from diag.runtime.arrays import Series
+from diag.runtime.arrays import Series, Times
 from diag.runtime.signals.inputs import Inputs
 from diag.runtime.time.axes import Axis
 
@@ -14,5 +14,7 @@ class Context(Protocol):
     inputs: Inputs
 
     def __getitem__(self, target: Node) -> Series: ...
+
+    def stretches(self, truth: Node) -> tuple[Times, Times]: ...
 
     def axis(self, grain: Grain) -> Axis: ...

@@ -4,67 +4,68 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import partial
+from typing import cast
 
 import numpy as np
 import polars as pl
 
 from diag.compiler.ir.grain import LOG, SAMPLE, Grain
 from diag.compiler.ir.graph import Node
-from diag.compiler.ir.plan import FusedLoop, KernelCall, Plan, Select, Step
-from diag.compiler.lower.lower import lower
-from diag.compiler.lower.polars_expressions import column_name
-from diag.runtime.arrays import Series
+from diag.compiler.ir.plan import FusedLoop, KernelCall, Plan, Schedule, Select, Step
+from diag.compiler.lower.lower import lower, scheduled
+from diag.compiler.lower.polars_expressions import column_name, expressions
+from diag.dsl.support.latest import Latest
+from diag.runtime.arrays import Series, Times
 from diag.runtime.execute.fused_loop import run_loop
 from diag.runtime.execute.operators import CALLS
+from diag.runtime.execute.packed import Stored, smallest, unpacked
 from diag.runtime.signals.inputs import Inputs
 from diag.runtime.threads import run_all, threads_for
 from diag.runtime.time.axes import Axis
-from diag.runtime.time.scans import overlapping, runs
+from diag.runtime.time.scans import overlapping, runs, stretches
 
 _SUMS = ("sum", "count", "duration", "integral")
-# Evidence and charts ask for truths again, but on a long log they would take too much memory.
-_ROWS_TO_KEEP_TRUTHS = 1_500_000
+_AS_STORED = ("reading", "kept")
+# Beyond this, series wait packed and none is kept just in case, or memory would not suffice.
+_ROWS_OF_A_LONG_LOG = 1_500_000
 _MOST_SCANS_AT_ONCE = 16
 
 
-def _side_by_side(plan: Plan, threads: int) -> Iterator[list[Step]]:
+def _side_by_side(plan: Plan, most: int) -> Iterator[range]:
     """Scans over the samples that do not need each other come together; the rest one by one."""
-    if threads == 1:
-        yield from ([step] for step in plan)
-        return
-    scans: list[Step] = []
-    for step in plan:
-        is_scan = isinstance(step, KernelCall) and step.output.grain == SAMPLE
-        made = {each for scan in scans for each in scan.outputs}
-        if scans and (len(scans) == _MOST_SCANS_AT_ONCE or not made.isdisjoint(step.inputs)):
-            yield scans
-            scans = []
+    first, made = 0, set[Node]()
+    for n, step in enumerate(plan):
+        is_scan = most > 1 and isinstance(step, KernelCall) and step.output.grain == SAMPLE
+        if n and not (is_scan and 0 < len(made) < most and made.isdisjoint(step.inputs)):
+            yield range(first, n)
+            first, made = n, set()
         if is_scan:
-            scans.append(step)
-        else:
-            yield [step]
-    yield scans
+            made.update(step.outputs)
+    yield range(first, len(plan))
 
 
 class Evaluation:
-    """The series of one plant, computed when asked for."""
+    """The series of one plant, computed when asked for. `plans` are those of earlier logs."""
 
-    def __init__(self, inputs: Inputs) -> None:
-        self.inputs = inputs
-        self._series: dict[Node, Series] = {}
+    def __init__(self, inputs: Inputs, plans: Latest[Schedule] | None = None) -> None:
+        self.inputs, self._plans = inputs, Latest[Schedule](1) if plans is None else plans
+        self._series: dict[Node, Stored] = {}
         self._axes: dict[Grain, Axis] = {SAMPLE: inputs.samples}
+        self._stretches: dict[Node, tuple[Times, Times]] = {}
+        self._is_long = len(inputs.samples) > _ROWS_OF_A_LONG_LOG
+        self._bulky: list[Node] = []
+        """The numbers over the samples of a long log that were last asked for."""
 
     def __getitem__(self, target: Node) -> Series:
         if target not in self._series:
             self.compute([target])
-        return self._series[target]
+        return unpacked(self._series[target])
 
-    def briefly(self, target: Node) -> Series:
-        """For a series that is looked at once: neither it nor what leads up to it is kept."""
-        before = dict(self._series)
-        values = self[target]
-        self._series = before
-        return values
+    def stretches(self, truth: Node) -> tuple[Times, Times]:
+        """The first and the last element of each unbroken stretch in which it holds."""
+        if truth not in self._stretches:
+            self._stretches[truth] = stretches(self.axis(truth.grain), self[truth])
+        return self._stretches[truth]
 
     def axis(self, grain: Grain) -> Axis:
         if grain not in self._axes:
@@ -77,22 +78,32 @@ class Evaluation:
 
     def compute(self, targets: Iterable[Node]) -> None:
         """Many at once share their passes over the samples."""
-        if roots := [each for each in targets if each not in self._series]:
-            self.execute(lower(roots, self._series), roots)
+        roots = tuple(each for each in targets if each not in self._series)
+        if not roots:
+            return
+        schedule = self._plans.get(roots)
+        if schedule is None or not self._series.keys() >= schedule.needs:
+            schedule = self._plans.keep(roots, scheduled(lower(roots, self._series), roots))
+        earlier, self._bulky = self._bulky, []
+        for each in earlier:
+            if each in schedule.needs:
+                self._bulky.append(each)
+            else:
+                self._series.pop(each, None)
+        self.execute(schedule)
+        if self._is_long:
+            self._bulky += [each for each in roots if each.grain == SAMPLE and not each.truth]
 
-    def execute(self, plan: Plan, roots: Iterable[Node]) -> None:
-        keep = {*roots, *self._series}
-        last_reader = {each: step for step in plan for each in step.inputs}
-        rows = len(self.inputs.samples)
-        threads = threads_for(rows)
-        for steps in _side_by_side(plan, threads):
-            run_all([partial(self._run, step) for step in steps], threads)
-            for step in steps:
-                for each in (*step.inputs, *step.outputs):
-                    if last_reader.get(each, step) is not step or each in keep:
-                        continue
-                    if each.grain == SAMPLE and not (each.truth and rows <= _ROWS_TO_KEEP_TRUTHS):
-                        self._series.pop(each, None)
+    def execute(self, schedule: Schedule) -> None:
+        plan, threads = schedule.steps, threads_for(len(self.inputs.samples))
+        most = 1 if threads == 1 else threads if self._is_long else _MOST_SCANS_AT_ONCE
+        for together in _side_by_side(plan, most):
+            run_all([partial(self._run, plan[n]) for n in together], threads)
+            for n in together:
+                for each in schedule.spent[n]:
+                    # Evidence and charts ask for truths again.
+                    if not each.truth or self._is_long:
+                        del self._series[each]
 
     def _run(self, step: Step) -> None:
         match step:
@@ -110,21 +121,28 @@ class Evaluation:
             # The first day begins before the log does, and still belongs to it.
             if not (loop.periods.by_start and loop.periods.grain == LOG):
                 periods = self.axis(loop.periods.grain)
-        outputs = run_loop(loop, self._series, elements, periods)
+        outputs = run_loop(loop, self._series, elements, periods, self._packs(loop.grain))
         if loop.grain.run_of is not None and loop.periods is not None:
             empty = overlapping(self.axis(loop.periods.grain), elements.start, elements.end) < 0
             for each, values in outputs.items():
-                values[empty] = 0.0 if each.value in _SUMS else np.nan
+                unpacked(values)[empty] = 0.0 if each.value in _SUMS else np.nan
         self._series |= outputs
 
     def _select(self, step: Select) -> None:
-        frame = pl.DataFrame([pl.Series(column_name(n), self._series[n]) for n in step.inputs])
-        computed = frame.select(step.expressions)
+        frame = pl.DataFrame([pl.Series(column_name(n), self[n]) for n in step.inputs])
+        computed = frame.select(expressions(step.outputs))
         for output, column in zip(step.outputs, computed, strict=True):
             self._series[output] = column.to_numpy()
 
     def _call(self, step: KernelCall) -> None:
         target = step.output
-        args = [arg.value if arg.op == "const" else self._series[arg] for arg in target.args]
+        # An `unless` needs only the stretches of its many rivals, and asks for those itself.
+        given = target.args[:1] if target.op == "unless" else target.args
+        args = [arg.value if arg.op == "const" else self[arg] for arg in given]
         with np.errstate(all="ignore"):
-            self._series[target] = np.ascontiguousarray(CALLS[target.op](self, target, *args))
+            series = np.ascontiguousarray(CALLS[target.op](self, target, *args))
+        is_own = target.op != "input" or cast(tuple[str, str], target.value)[1] not in _AS_STORED
+        self._series[target] = smallest(series) if is_own and self._packs(target.grain) else series
+
+    def _packs(self, grain: Grain) -> bool:
+        return self._is_long and grain == SAMPLE

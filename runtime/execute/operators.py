@@ -101,29 +101,29 @@ def _period_of(run: Context, target: Node, *_runs: Series) -> Series:
     return scans.covering(inner.start, inner.at_starts.end, outer.start, outer.end)
 
 
-def _overlap(run: Context, target: Node, better: Any, margin: float) -> Series:
-    theirs, widen = run.axis(target.args[0].grain), round(margin * SECOND)
-    first, last = scans.stretches(theirs, better)
-    opens, closes = theirs.start[first] - widen, theirs.end[last] + widen
-    return scans.overlapping(run.axis(target.grain), opens, closes)
+def _widened(run: Context, truth: Node, margin: float) -> tuple[Times, Times]:
+    """From and until when it holds, give or take the margin."""
+    axis, (first, last), widen = run.axis(truth.grain), run.stretches(truth), round(margin * SECOND)
+    return axis.start[first] - widen, axis.end[last] + widen
 
 
-def _unless(run: Context, target: Node, when: Any, *rivals: Any) -> Series:
-    """`rivals` holds each better explanation and its margin, one after the other."""
-    ours, opens, closes = run.axis(target.grain), [], []
+def _overlap(run: Context, target: Node, _better: Series, margin: float) -> Series:
+    return scans.overlapping(run.axis(target.grain), *_widened(run, target.args[0], margin))
+
+
+def _unless(run: Context, target: Node, when: Series) -> Series:
+    """After `when`, the node's arguments are each better explanation and its margin."""
     if when.max(initial=0) <= 0:
-        return cast(Series, when)
-    for node, better, margin in zip(target.args[1::2], rivals[::2], rivals[1::2], strict=True):
-        theirs, widen = run.axis(node.grain), round(margin * SECOND)
-        first, last = scans.stretches(theirs, better)
-        opens.append(theirs.start[first] - widen)
-        closes.append(theirs.end[last] + widen)
-    order = np.argsort(np.concatenate(opens))
-    taken = scans.overlapping(ours, np.concatenate(opens)[order], np.concatenate(closes)[order])
+        return when
+    rivals = zip(target.args[1::2], target.args[2::2], strict=True)
+    spans = [_widened(run, better, cast(float, margin.value)) for better, margin in rivals]
+    opens, closes = map(np.concatenate, zip(*spans, strict=True))
+    order = np.argsort(opens)
+    taken = scans.overlapping(run.axis(target.grain), opens[order], closes[order])
     lost = np.minimum(taken, when, out=taken) > 0
     if not lost.any():
-        return cast(Series, when)
-    remains: Series = when.copy()
+        return when
+    remains = when.copy()
     remains[lost] = -FULLY
     return remains
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from diag.runtime.arrays import Numbers
 from diag.runtime.execute.execute import Evaluation
 from diag.runtime.judge.faults import local_dates
 from diag.runtime.judge.findings import Day, DayClass, FaultResult
+from diag.runtime.signals.inputs import Inputs
 
 _ROUNDING = 1e-9
 
@@ -72,30 +74,46 @@ def classify_days(
     return days
 
 
+def shares_for_days(plant: BoundProgram, inputs: Inputs) -> list[Node]:
+    """What `classify_days` will ask for, so that it can share the rules' passes over the log."""
+    of_signals = [each for shares in _of_signals(plant, inputs).values() for each in shares]
+    return of_signals + _of_provisos(plant, inputs)
+
+
+def _of_provisos(plant: BoundProgram, inputs: Inputs) -> list[Node]:
+    read = [each for each in plant.binder.provisos if signals_behind([each]) <= {*inputs.signals}]
+    return [coverage(each, DAY) for each in read]
+
+
+def _of_signals(plant: BoundProgram, inputs: Inputs) -> dict[str, list[Node]]:
+    """A signal that never has a reading is not fitted, and counts against no day."""
+
+    def shares(name: str, is_truth: bool, has_states: bool) -> list[Node]:
+        valid = plant.binder.bind(plant.program.definitions[name].node).present
+        reading = node("input", grain=SAMPLE, truth=is_truth, value=(name, "reading"))
+        error = node("input", grain=SAMPLE, truth=True, value=(name, "sensor_error"))
+        entry = has_reading = make("known", reading, grain=SAMPLE, truth=True)
+        if has_states:
+            entry = make("or", has_reading, error, grain=SAMPLE, truth=True)
+        return [coverage(each, DAY) for each in (valid, has_reading, entry)]
+
+    fitted = [
+        (name, data.is_truth, data.states is not None)
+        for name, data in inputs.signals.items()
+        if not data.is_empty
+    ]
+    return {x[0]: plant.once(("day shares", *x), partial(shares, *x)) for x in fitted}
+
+
 def _share_usable(plant: BoundProgram, run: Evaluation) -> Numbers:
     """Of each day, the time that no `only_where` counts as missing."""
-    read = [
-        each for each in plant.binder.provisos if signals_behind([each]) <= {*run.inputs.signals}
-    ]
-    shares = [run[coverage(each, DAY)] for each in read]
+    shares = [run[each] for each in _of_provisos(plant, run.inputs)]
     least: Numbers = np.min([np.ones(len(run.axis(DAY))), *shares], axis=0)
     return least
 
 
 def _shares(plant: BoundProgram, run: Evaluation) -> _Shares:
-    """A signal that never has a reading is not fitted, and counts against no day."""
-    fitted: dict[str, list[Node]] = {}
-    for name, data in run.inputs.signals.items():
-        if data.is_empty:
-            continue
-        valid = plant.binder.bind(plant.program.definitions[name].node).present
-        reading = node("input", grain=SAMPLE, truth=data.is_truth, value=(name, "reading"))
-        error = node("input", grain=SAMPLE, truth=True, value=(name, "sensor_error"))
-        entry = has_reading = make("known", reading, grain=SAMPLE, truth=True)
-        if data.states is not None:
-            entry = make("or", has_reading, error, grain=SAMPLE, truth=True)
-        fitted[name] = [coverage(each, DAY) for each in (valid, has_reading, entry)]
-    run.compute(share for shares in fitted.values() for share in shares)
+    fitted = _of_signals(plant, run.inputs)
     if not fitted:
         rows = run[coverage(TRUE, DAY)]
         return _Shares(*[np.array([np.zeros_like(rows) if run.inputs.signals else rows])] * 3)

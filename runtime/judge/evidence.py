@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Container
+from functools import cached_property, partial
 from typing import cast
 
 import numpy as np
@@ -15,23 +16,27 @@ from diag.compiler.ir.program import Definition, Verdict
 from diag.runtime.arrays import HOUR, Series
 from diag.runtime.execute.execute import Evaluation
 from diag.runtime.judge.findings import Episodes, Evidence, Listed
-from diag.runtime.time.scans import covering, time_held
+from diag.runtime.time.scans import covering, time_in
 
 
 def series_behind(
     rule: Definition, target: Node, plant: BoundProgram, *stages: str
 ) -> list[tuple[Definition, Node]]:
     """The declarations of those stages that the rule rests on for this plant."""
-    used = set(inputs_first([target]))
-    found = []
-    for each in plant.program.dependencies(rule):
-        made = plant.binder.series(each.node).node if each.stage in stages else None
-        if made is not None and made in used:
-            found.append((each, made))
-    return found
+
+    def search() -> list[tuple[str, Node]]:
+        used, found = set(inputs_first([target])), []
+        for each in plant.program.dependencies(rule):
+            made = plant.binder.series(each.node).node if each.stage in stages else None
+            if made is not None and made in used:
+                found.append((each.name, made))
+        return found
+
+    found = plant.once(("behind", rule.name, target, stages), search)
+    return [(plant.program.definitions[name], made) for name, made in found]
 
 
-def _as_judged(made: Node, when: Node) -> Node:
+def _as_judged(made: Node, unfiltered: Container[Node]) -> Node:
     """A rule about impossible readings must show those, and not the plausible ones."""
     if made.op != "plausible":
         return made
@@ -39,46 +44,52 @@ def _as_judged(made: Node, when: Node) -> Node:
     if reading.op == "input":
         name, _ = cast(tuple[str, str], reading.value)
         reading = node("input", grain=SAMPLE, value=(name, "reading"))
-    uses_reading = any(
-        reading in each.args and each.op != "plausible" for each in inputs_first([when])
-    )
-    return reading if uses_reading else made
+    return reading if reading in unfiltered else made
 
 
 class Witness:
     """Works only when asked, since a fleet's tables need none of it."""
 
-    def __init__(self, plant: BoundProgram, run: Evaluation) -> None:
-        self._plant, self._run = plant, run
+    def __init__(self, plant: BoundProgram, run: Evaluation, detected: list[Verdict]) -> None:
+        self._plant, self._run, self._detected = plant, run, detected
 
-    def _behind(self, rule: Verdict) -> list[tuple[Definition, Node]]:
+    @cached_property
+    def _behind(self) -> dict[str, list[tuple[str, Node]]]:
+        """For all findings at once, which shares the passes over the log."""
         with room_to_recurse():
-            when = self._plant.binder.when(rule).node
-            assert when is not None
-            parts = series_behind(rule, when, self._plant, "feature", "method", "signal")
-        behind = [
-            (each, _as_judged(made, when))
-            for each, made in parts
+            behind = {
+                rule.name: self._plant.once(("evidence", rule.name), partial(self._parts, rule))
+                for rule in self._detected
+            }
+        self._run.compute(made for parts in behind.values() for _, made in parts if made.truth)
+        return behind
+
+    def _parts(self, rule: Verdict) -> list[tuple[str, Node]]:
+        when = self._plant.binder.when(rule).node
+        assert when is not None
+        below = inputs_first([when])
+        unfiltered = {arg for each in below if each.op != "plausible" for arg in each.args}
+        return [
+            (each.name, _as_judged(made, unfiltered))
+            for each, made in series_behind(rule, when, self._plant, "feature", "method", "signal")
             # A feature with methods has no formula, and its methods say more than it does.
             if (each.type.kind == "number" if each.stage == "signal" else each.formula)
         ]
-        self._run.compute(made for _, made in behind if made.truth)
-        return behind
 
     def evidence(self, rule: Verdict, episodes: Episodes) -> Evidence:
         run, strongest = self._run, episodes.strongest_first()[0]
         edges = [episodes.start[strongest], episodes.end[strongest]]
         rows = slice(*np.searchsorted(run.axis(SAMPLE).start, edges))
         seen, raised_by, signals = {}, [], {}
-        for each, made in self._behind(rule):
+        for name, made in self._behind[rule.name]:
             if not made.truth:
-                signals[each.name] = made
+                signals[name] = made
                 continue
-            time = time_held(run.axis(made.grain), run[made], episodes.start, episodes.end)
+            time = time_in(run.axis(made.grain), *run.stretches(made), episodes.start, episodes.end)
             if time.any():
-                seen[each.name] = float(time.sum() / (episodes.end - episodes.start).sum())
+                seen[name] = float(time.sum() / (episodes.end - episodes.start).sum())
             if time[strongest]:
-                raised_by.append(each)
+                raised_by.append(self._plant.program.definitions[name])
         measured = {}
         for name in self._telling(raised_by, signals):
             if len(values := self._known(signals[name], rows)):

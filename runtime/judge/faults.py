@@ -8,18 +8,19 @@ from functools import partial
 
 import numpy as np
 
+from diag.compiler.bind.could_hold import known
 from diag.compiler.bind.expressions import Bound
 from diag.compiler.bind.faults import BoundFault
 from diag.compiler.bind.program import BoundProgram
-from diag.compiler.ir.grain import DAY, LOG, SAMPLE, Grain
+from diag.compiler.ir.grain import DAY, LOG, SAMPLE
 from diag.compiler.ir.graph import STEPS_PER_DEGREE, Node
 from diag.compiler.ir.program import Definition, Verdict
-from diag.runtime.arrays import HOUR, SECOND, Series, Times
+from diag.runtime.arrays import HOUR, SECOND, Numbers, Times
 from diag.runtime.execute.execute import Evaluation
 from diag.runtime.judge.course import course_of
 from diag.runtime.judge.evidence import Witness, series_behind
 from diag.runtime.judge.findings import Course, Episodes, FaultResult, Reason
-from diag.runtime.time.scans import covering, stretches, time_held
+from diag.runtime.time.scans import covering, time_in
 
 _BRIEF = HOUR
 
@@ -31,17 +32,12 @@ def local_dates(run: Evaluation, instants: Times) -> list[date]:
 
 
 def episodes_of(run: Evaluation, truth: Node) -> Episodes:
-    return _episodes(run, truth.grain, run[truth])
-
-
-def _episodes(run: Evaluation, grain: Grain, degrees: Series) -> Episodes:
-    axis, days = run.axis(grain), run.axis(DAY)
-    first, last = stretches(axis, degrees)
+    axis, days, (first, last) = run.axis(truth.grain), run.axis(DAY), run.stretches(truth)
     if not len(first):
         return Episodes()
     start, end = axis.start[first], axis.end[last]
     # Between episodes nothing holds, so the maximum up to the next one is the episode's own.
-    peaks = np.maximum.reduceat(degrees[: last[-1] + 1], first)
+    peaks = np.maximum.reduceat(run[truth][: last[-1] + 1], first)
     strength = 0.5 + (peaks - 1) / STEPS_PER_DEGREE
     touched = days.start[covering(days.start, days.end, start, end) >= 0]
     return Episodes(start, end, strength, tuple(local_dates(run, touched)))
@@ -57,9 +53,11 @@ def judge_faults(plant: BoundProgram, run: Evaluation) -> dict[str, FaultResult]
     """What only a finding needs is computed for all of them at once, which shares the work."""
     rules = plant.program.faults
     held = [fault for fault in plant.faults.values() if _ever_holds(fault.bound.node, run)]
-    run.compute(each for fault in held for each in fault.if_detected)
+    wanted = [each for fault in held for each in fault.if_detected]
+    wanted += [x for fault in plant.faults.values() for x in _explained(fault, plant, run).values()]
+    run.compute(wanted)
     results = {n: _judge(rules[n], fault, plant, run) for n, fault in plant.faults.items()}
-    witness = Witness(plant, run)
+    witness = Witness(plant, run, [each.rule for each in results.values() if each.episodes])
     return {
         name: replace(each, gather_evidence=partial(witness.evidence, each.rule, each.episodes))
         if each.episodes
@@ -69,7 +67,19 @@ def judge_faults(plant: BoundProgram, run: Evaluation) -> dict[str, FaultResult]
 
 
 def _ever_holds(truth: Node | None, run: Evaluation) -> bool:
-    return truth is not None and bool(run[truth].max(initial=0) > 0)
+    return truth is not None and len(run.stretches(truth)[0]) > 0
+
+
+def _explained(fault: BoundFault, plant: BoundProgram, run: Evaluation) -> dict[str, Node]:
+    """For each better explanation that may have taken its place: where it did."""
+    when, truth = fault.when, fault.bound.node
+    if not (when and truth) or all(map(np.array_equal, run.stretches(when), run.stretches(truth))):
+        return {}
+    return {
+        name: where
+        for name, where in fault.explained
+        if name not in plant.faults or _ever_holds(plant.faults[name].bound.node, run)
+    }
 
 
 def _judge(rule: Verdict, fault: BoundFault, plant: BoundProgram, run: Evaluation) -> FaultResult:
@@ -77,13 +87,7 @@ def _judge(rule: Verdict, fault: BoundFault, plant: BoundProgram, run: Evaluatio
     result = FaultResult(rule, "skipped", rule.severity, missing=tuple(sorted(bound.missing)))
     if truth is None:
         return replace(result, reason=why_left_out(bound))
-    # Where nothing was explained away, `unless` hands its series on as it is.
-    rivals = () if fault.when is None or run[fault.when] is run[truth] else fault.explained
-    explained = {
-        name: _episodes(run, where.grain, run.briefly(where))
-        for name, where in rivals
-        if name not in plant.faults or _ever_holds(plant.faults[name].bound.node, run)
-    }
+    explained = {name: episodes_of(run, x) for name, x in _explained(fault, plant, run).items()}
     result = replace(
         result,
         episodes=episodes_of(run, truth),
@@ -103,13 +107,13 @@ def _judge(rule: Verdict, fault: BoundFault, plant: BoundProgram, run: Evaluatio
 
 
 def _share_judged(fault: BoundFault, run: Evaluation) -> float:
-    seconds = np.nan_to_num(run[fault.judged_time][0]) if fault.judged_time else 0.0
+    seconds = _figure(fault.judged_time, run) or 0.0
     return float(seconds * SECOND / run.axis(LOG).lengths[0])
 
 
 def _detected(result: FaultResult, fault: BoundFault, run: Evaluation) -> FaultResult:
     rule, sure, course = result.rule, fault.without_assumptions, _course(result, fault, run)
-    severity = "warning" if sure is not None and not (run[sure] > 0).any() else rule.severity
+    severity = "warning" if sure is not None and not _ever_holds(sure, run) else rule.severity
     severity = "info" if course.kind == "isolated" else severity
     result = replace(result, status="detected", severity=severity, course=course)
     amount, price, yearly = (_figure(n, run) for n in (fault.loss, fault.price, fault.yearly))
@@ -132,9 +136,17 @@ def _figure(made: Node | None, run: Evaluation) -> float | None:
 def _course(result: FaultResult, fault: BoundFault, run: Evaluation) -> Course:
     assert fault.chance and fault.when and fault.bound.node
     days, episodes, grain = run.axis(DAY), result.episodes, fault.chance.grain
-    # Where another fault explains the symptoms, this one is neither seen nor seen to be gone.
-    chance = np.where((run[fault.when] > 0) & (run[fault.bound.node] <= 0), 0, run[fault.chance])
-    chance_time = time_held(run.axis(grain), chance.astype(np.int8), days.start, days.end)
+
+    def time_by_day(truth: Node) -> Numbers:
+        return time_in(run.axis(grain), *run.stretches(truth), days.start, days.end)
+
+    if fault.daily_chance is None:
+        chance_time = time_by_day(fault.chance)
+    else:
+        chance_time = np.rint(np.fmax(run[fault.daily_chance], 0) * SECOND)
+    if result.explained_by:
+        # Where another fault explains the symptoms, this one is neither seen nor seen to be gone.
+        chance_time -= time_by_day(fault.when) - time_by_day(fault.bound.node)
     held = covering(days.start, days.end, episodes.start, episodes.end) >= 0
     brief = grain == DAY or (episodes.end - episodes.start).sum() <= _BRIEF
     dates = local_dates(run, days.start)
@@ -142,23 +154,22 @@ def _course(result: FaultResult, fault: BoundFault, run: Evaluation) -> Course:
 
 
 def why_unknown(rule: Definition, target: Node, plant: BoundProgram, run: Evaluation) -> Reason:
-    def known(made: Node) -> Series:
-        return run[made] != 0 if made.truth else ~np.isnan(run[made])
+    def ever_known(made: Node) -> bool:
+        return _ever_holds(known(made), run)
 
     signals = series_behind(rule, target, plant, "signal")
-    if empty := [each.name for each, made in signals if not known(made).any()]:
+    run.compute(known(made) for _, made in signals)
+    if empty := [each.name for each, made in signals if not ever_known(made)]:
         return Reason("no_values", tuple(empty))
-    conditions = [
-        (each.name, plant.binder.series(each.node).node)
+    conditions = {
+        each.name: made
         for each in plant.program.dependencies(rule)
         # A private one is a step on the way, and no state that the reader knows.
         if each.stage == "condition" and each.mark != "private"
-    ]
-    idle = [
-        name
-        for name, made in conditions
-        if made and run[made].max(initial=-1) <= 0 and known(made).any()
-    ]
+        if (made := plant.binder.series(each.node).node)
+    }
+    run.compute(conditions.values())
+    idle = [name for name, x in conditions.items() if not _ever_holds(x, run) and run[x].any()]
     if idle:
         return Reason("never_held", tuple(idle))
     if target.grain != SAMPLE and target.grain.run_of is None:

@@ -212,8 +212,12 @@ class TraitPeriod:
     """A number is in base units, and a choice is its index."""
     stated: bool
     """By the plant file, as against worked out from the log."""
-    evidence: dict[str, float]
-    """For what the trait names: a number's median in base units, or the share that a truth held."""
+    gather_evidence: Callable[[], dict[str, float]] = field(default=dict, compare=False)
+
+    @cached_property
+    def evidence(self) -> dict[str, float]:
+        """For what the trait names: a number's median in base units, or a truth's share."""
+        return self.gather_evidence()
 
 
 @dataclass(frozen=True)

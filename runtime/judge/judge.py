@@ -11,11 +11,11 @@ from diag.compiler.ir.program import Verdict
 from diag.compiler.ir.schedules import windows_by_weekday
 from diag.compiler.ir.values import show_value
 from diag.runtime.execute.execute import Evaluation
-from diag.runtime.judge.days import classify_days
+from diag.runtime.judge.days import classify_days, shares_for_days
 from diag.runtime.judge.faults import judge_faults
 from diag.runtime.judge.findings import CheckResult, CheckStatus, FaultResult, Findings, Reason
 from diag.runtime.judge.metrics import judge_metrics
-from diag.runtime.judge.traits import judge_traits
+from diag.runtime.judge.traits import judge_traits, trait_series
 from diag.runtime.signals.inputs import Inputs
 
 
@@ -23,9 +23,9 @@ def judge(
     plant: BoundProgram, inputs: Inputs, absent_parts: frozenset[str] = frozenset()
 ) -> Findings:
     """`absent_parts` names rulesets and groups that are about parts which the plant lacks."""
-    program, run = plant.program, Evaluation(inputs)
+    program, run = plant.program, Evaluation(inputs, plant.plans)
     with room_to_recurse():
-        run.compute(plant.roots)
+        run.compute([*plant.roots, *shares_for_days(plant, inputs), *trait_series(plant)])
         faults = judge_faults(plant, run)
         checks = {n: _check(program.checks[n], check, plant) for n, check in plant.checks.items()}
         unjudged = tuple(_unjudged_essentials(faults, plant, absent_parts))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache, partial
 from itertools import pairwise
 from typing import cast
 
@@ -12,7 +13,7 @@ from diag.compiler.bind.expressions import Bound
 from diag.compiler.bind.program import BoundProgram
 from diag.compiler.bind.simplify import as_series
 from diag.compiler.ir.grain import CONSTANT, DAY, LOG, REPORT, SAMPLE
-from diag.compiler.ir.graph import Node, inputs_first
+from diag.compiler.ir.graph import Node, inputs_first, room_to_recurse
 from diag.compiler.ir.program import Definition
 from diag.runtime.execute.execute import Evaluation
 from diag.runtime.judge.faults import local_dates, why_left_out, why_unknown
@@ -20,6 +21,10 @@ from diag.runtime.judge.findings import Reason, TraitPeriod, TraitResult
 from diag.runtime.time.statistics import weighted_percentile
 
 _EVIDENCE = ("signal", "let", "feature", "method", "condition")
+
+
+def trait_series(plant: BoundProgram) -> list[Node]:
+    return [as_series(bound.node, DAY) for bound in plant.traits.values() if bound.node]
 
 
 def judge_traits(plant: BoundProgram, run: Evaluation) -> dict[str, TraitResult]:
@@ -42,15 +47,27 @@ def _trait(rule: Definition, bound: Bound, plant: BoundProgram, run: Evaluation)
     stated |= rule.node.args[0].op == "stated"
     same = (values[1:] == values[:-1]) | (np.isnan(values[1:]) & np.isnan(values[:-1]))
     edges = [0, *np.flatnonzero(~same | (stated[1:] != stated[:-1])) + 1, len(days)]
-    dates, named = local_dates(run, days.start), list(_named(rule, plant, run))
+    dates = local_dates(run, days.start)
+
+    @cache
+    def evidence() -> dict[int, dict[str, float]]:
+        """By first day. One series after the other, since a long log keeps only the latest."""
+        seen: dict[int, dict[str, float]] = {low: {} for low in edges}
+        with room_to_recurse():
+            named = list(_named(rule, plant, run))
+        for name, each in named:
+            for low, high in (period for period in pairwise(edges) if not stated[period[0]]):
+                if (figure := _figure(each, run, days.start[low], days.end[high - 1])) is not None:
+                    seen[low][name] = figure
+        return seen
+
+    def evidence_from(first_day: int) -> dict[str, float]:
+        return evidence()[first_day]
+
     periods = []
     for low, high in pairwise(edges):
         value = None if np.isnan(values[low]) else (bool if made.truth else float)(values[low])
-        seen = {
-            name: figure
-            for name, each in (() if stated[low] else named)
-            if (figure := _figure(each, run, days.start[low], days.end[high - 1])) is not None
-        }
+        seen = partial(evidence_from, low)
         periods.append(TraitPeriod(dates[low], dates[high - 1], value, bool(stated[low]), seen))
     return TraitResult(rule, tuple(periods))
 

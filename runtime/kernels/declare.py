@@ -44,7 +44,7 @@ def inner(function: _Function) -> _Function:
 
 
 def reordering(*liberties: str) -> Callable[[_Function], _Function]:
-    """An inner function whose sums or minima may be taken in any order, and so in vectors."""
+    """An inner function whose sums may be taken in any order, and so in vectors."""
     compiled = numba.njit(**_OPTIONS, no_cfunc_wrapper=True, fastmath=set(liberties))
     return cast(Callable[[_Function], _Function], compiled)
 
@@ -76,6 +76,15 @@ def _pointer_to(element: Any) -> Callable[[int], Any]:
     return cast(Callable[[int], Any], intrinsic(typed))
 
 
+def _address(_context: Any, pointer: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ptrtoint(arguments[0], context.get_value_type(types.int64))
+
+    return types.int64(pointer), generate
+
+
+address_of = cast(Callable[[NDArray[Any]], int], intrinsic(_address))
+longs_at: Callable[[int], Longs] = _pointer_to(types.int64)
 floats_at: Callable[[int], Floats] = _pointer_to(types.float64)
 ints_at: Callable[[int], Ints] = _pointer_to(types.int32)
 bytes_at: Callable[[int], Bytes] = _pointer_to(types.int8)

@@ -113,7 +113,8 @@ def _interpolate(out: Floats, a: Floats, table: Floats, n: int) -> None:
 
 
 @inner
-def compare(code: int, out: Bytes, a: Floats, b: Floats, c: Floats, n: int) -> None:
+def compare(code: int, out: Bytes, a: Floats, b: Floats, c: Floats, fixed: bool, n: int) -> None:
+    """`fixed` says that b is the same throughout."""
     if code == KNOWN:
         for i in range(n):
             out[i] = _TRUE if a[i] == a[i] else _FALSE
@@ -127,9 +128,15 @@ def compare(code: int, out: Bytes, a: Floats, b: Floats, c: Floats, n: int) -> N
         # `<=` is the mirror of `>`, and `<` is `>` with both sides negated.
         side = 1.0 if code in (GT, LE) else -1.0
         above, below = (_TRUE, _FALSE) if code in (GT, LT) else (_FALSE, _TRUE)
-        for i in range(n):
-            x, limit = side * a[i], side * b[i] + _tolerance(b[i])
-            out[i] = above if x > limit else below if x <= limit else _UNKNOWN
+        if fixed:
+            limit = side * b[0] + _tolerance(b[0])
+            for i in range(n):
+                x = side * a[i]
+                out[i] = above if x > limit else below if x <= limit else _UNKNOWN
+        else:
+            for i in range(n):
+                x, limit = side * a[i], side * b[i] + _tolerance(b[i])
+                out[i] = above if x > limit else below if x <= limit else _UNKNOWN
 
 
 @inner

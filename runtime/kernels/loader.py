@@ -24,6 +24,7 @@ from diag.compiler.ir import graph, instructions
 from diag.dsl.messages import Message
 from diag.dsl.support.disk_cache import cache_folder, keep, recall
 from diag.dsl.support.notices import tell_once
+from diag.runtime.arrays import address as address_of
 
 _MODULES = (
     "fused",
@@ -79,7 +80,7 @@ def _callable(address: int, parameters: list[str]) -> Callable[..., int]:
             array = arguments[index]
             if array.dtype != dtype or not array.flags.c_contiguous:
                 raise TypeError(f"argument {index} must be a contiguous array of {dtype}")
-            passed[index] = array.ctypes.data
+            passed[index] = address_of(array)
         result: int = function(*passed)
         return result
 
@@ -140,7 +141,7 @@ def _fingerprint(machine: object) -> str:
         Path(instructions.__file__),
     ]
     text = b"".join(source.read_bytes() for source in sources)
-    built_in = {name: x for name, x in vars(graph).items() if type(x) in (int, float)}
+    built_in = {n: x for n, x in vars(graph).items() if type(x) in (int, float) and n[0] != "_"}
     return hashlib.sha256(text + repr((_MODULES, built_in, machine)).encode()).hexdigest()[:16]
 
 

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from diag.runtime.kernels.declare import Bytes, Ints, Longs, entry, inner
-
-_STRIDE = 64
+from diag.runtime.kernels.lanes import LANES, lowest_bit, other_than
 
 
 @inner
@@ -14,15 +11,11 @@ def end_of_run(p: Bytes, i: int, stop: int) -> int:
     """The first index after i with another value, or `stop`."""
     value = p[i]
     i += 1
-    if i < stop and p[i] != value:
-        return i
-    while i + _STRIDE <= stop:
-        differs = np.int8(0)
-        for k in range(_STRIDE):
-            differs = np.int8(differs | (p[i + k] ^ value))
-        if differs:
-            break
-        i += _STRIDE
+    while i + LANES <= stop:
+        differing = other_than(p, i, value)
+        if differing != 0:
+            return i + lowest_bit(differing)
+        i += LANES
     while i < stop and p[i] == value:
         i += 1
     return i

@@ -9,10 +9,23 @@ import numpy as np
 
 from diag.compiler.ir.instructions import CODES, SUMS
 from diag.runtime.arrays import SECOND
-from diag.runtime.kernels.declare import Bytes, Floats, bytes_at, floats_at, inner, reordering
+from diag.runtime.kernels.declare import (
+    Bytes,
+    Floats,
+    address_of,
+    bytes_at,
+    floats_at,
+    inner,
+    longs_at,
+    reordering,
+)
+from diag.runtime.kernels.lanes import LANES, above, bits_set
 
 MEAN, INTEGRAL, WEIGHT, SUM, MIN, MAX, FIRST, LAST, DURATION, COUNT = (CODES[name] for name in SUMS)
+ABOUT_WEIGHTS = 3
+"""How many numbers follow the weights of a block; see `fused._weigh`."""
 _HUGE = np.finfo(np.float64).max
+_LAST_RANK = np.iinfo(np.int64).max
 _UNKNOWN = np.int8(0)
 
 
@@ -38,18 +51,33 @@ def _time_held(p: Bytes, gate: Bytes, weights: Floats, n: int) -> float:
 
 @inner
 def _count(p: Bytes, gate: Bytes, n: int) -> int:
-    count = np.int32(0)
-    for i in range(n):
-        count = np.int32(count + (min(p[i], gate[i]) > _UNKNOWN))
-    return int(count)
+    count = 0
+    if n < LANES:
+        for i in range(n):
+            count += min(p[i], gate[i]) > _UNKNOWN
+        return count
+    for i in range(0, n, LANES):
+        first = min(i, n - LANES)  # The last step goes back, and drops what it sees again.
+        count += bits_set((above(p, first, 0) & above(gate, first, 0)) >> (i - first))
+    return count
 
 
-@reordering("reassoc", "nnan", "ninf", "nsz")
-def _least(values: Floats, n: int) -> float:
-    least = float(_HUGE)
+@inner
+def _rank(bits: int) -> int:
+    """Turns a number's bits into an integer of the same order, and back."""
+    return bits ^ ((bits >> 63) & _LAST_RANK)
+
+
+@inner
+def _extreme(side: float, state: Floats, x: Floats, gate: Bytes, n: int) -> None:
+    """The least, or with `side` -1 the greatest. Only integers are compared in vectors."""
+    bits, flip, least = longs_at(address_of(x)), 0 if side > 0 else -1, _LAST_RANK
     for i in range(n):
-        least = values[i] if values[i] < least else least
-    return least
+        rank = _rank(bits[i]) ^ flip
+        least = min(least, rank if (gate[i] > _UNKNOWN) & (side * x[i] < _HUGE) else _LAST_RANK)
+    kept = longs_at(address_of(state))
+    if least < (_rank(kept[0]) ^ flip if state[2] else _LAST_RANK):
+        kept[0], state[2] = _rank(least ^ flip), 1
 
 
 @inner
@@ -72,15 +100,9 @@ def _tally(code: int, state: Floats, p: Bytes, gate: Bytes, weights: Floats, n: 
 
 
 @inner
-def _pick(code: int, state: Floats, x: Floats, gate: Bytes, scratch: Floats, n: int) -> None:
+def _pick(code: int, state: Floats, x: Floats, gate: Bytes, n: int) -> None:
     if code in (MIN, MAX):
-        side = 1.0 if code == MIN else -1.0
-        for i in range(n):
-            value = side * x[i]
-            scratch[i] = value if (gate[i] > _UNKNOWN) & (value < _HUGE) else _HUGE
-        least = _least(scratch, n)
-        if least < (side * state[0] if state[2] else _HUGE):
-            state[0], state[2] = side * least, 1
+        _extreme(1.0 if code == MIN else -1.0, state, x, gate, n)
     elif code == LAST or not state[2]:
         for k in range(n):
             i = k if code == FIRST else n - 1 - k
@@ -90,15 +112,13 @@ def _pick(code: int, state: Floats, x: Floats, gate: Bytes, scratch: Floats, n: 
 
 
 @inner
-def accumulate(
-    code: int, state: Floats, series: int, gate: Bytes, weights: Floats, scratch: Floats, n: int
-) -> None:
+def accumulate(code: int, state: Floats, series: int, gate: Bytes, weights: Floats, n: int) -> None:
     x = floats_at(series)
     if code >= DURATION:
         _tally(code, state, bytes_at(series), gate, weights, n)
     elif code >= MIN:
         if _count(gate, gate, n):
-            _pick(code, state, x, gate, scratch, n)
+            _pick(code, state, x, gate, n)
     else:
         if _count(gate, gate, n):
             total, time = _weighted(x, gate, weights, n)

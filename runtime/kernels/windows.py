@@ -51,9 +51,10 @@ def held(
         queue[256 + ((oldest + count) & 255)] = start[i] if after_gap else end[stop - 1]
         count += 1
         while i < stop:
-            low, high = i, stop
+            low, high, stride = i, stop, 8
             while count > 1 and low < high:
-                middle = (low + high) >> 1
+                # Most spans are short, so the search looks nearby first.
+                middle, stride = min(low + stride, (low + high) >> 1), min(2 * stride, n)
                 if _reach(start, end, step, middle) - span >= queue[256 + oldest]:
                     high = middle
                 else:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +29,8 @@ class Axis:
     """The usual step at each element; only axes that are scanned have it."""
     whole: NDArray[np.bool_] | None = None
     """Only runs have this: whether both ends were seen."""
+    even_length: int = 0
+    """The length of every element, where all are known to have the same; else 0."""
 
     def __len__(self) -> int:
         return len(self.start)
@@ -36,7 +39,7 @@ class Axis:
     def of_samples(cls, time: Times, max_gap: int | None = None, end: Times | None = None) -> Axis:
         time = np.ascontiguousarray(time)
         if end is None and (step := even_step(time)):
-            return cls(time, time + step, np.full(len(time), step))
+            return cls(time, time + step, np.full(len(time), step), even_length=step)
         steps = local_steps(time)
         return cls(time, standing_ends(time, steps, max_gap) if end is None else end, steps)
 
@@ -48,7 +51,18 @@ class Axis:
         return Axis(self.start, np.append(self.end[:-1], midnight), self.step)
 
     def part(self, rows: slice) -> Axis:
-        return Axis(self.start[rows], self.end[rows], self.step[rows])
+        return Axis(self.start[rows], self.end[rows], self.step[rows], None, self.even_length)
+
+    def rows_within(self, periods: Axis) -> tuple[Times, Times]:
+        """For each period its first element, and the one after its last."""
+        if periods not in self._rows_within:
+            firsts = self.end.searchsorted(periods.start, side="right")
+            self._rows_within[periods] = firsts, self.start.searchsorted(periods.end)
+        return self._rows_within[periods]
+
+    @cached_property
+    def _rows_within(self) -> WeakKeyDictionary[Axis, tuple[Times, Times]]:
+        return WeakKeyDictionary()
 
     @cached_property
     def lengths(self) -> Times:
@@ -57,6 +71,8 @@ class Axis:
     @cached_property
     def breaks(self) -> Times:
         """The elements that follow a gap, and then the number of all."""
+        if len(self) and self.end[-1] - self.start[0] == len(self) * self.even_length:
+            return np.array([len(self)], np.int64)
         return np.append(np.flatnonzero(self.end[:-1] < self.start[1:]) + 1, len(self))
 
     @cached_property
@@ -68,7 +84,7 @@ class Axis:
     @cached_property
     def at_starts(self) -> Axis:
         """Each element shrunk to its start, so that all weigh the same and none is split."""
-        return Axis(self.start, self.start + 1)
+        return Axis(self.start, self.start + 1, even_length=1)
 
     def calendar(self, period: str, clock: Clock) -> Axis:
         """Every local period from the first sample's to the last one's, those in gaps too."""

@@ -10,7 +10,7 @@ from diag.runtime.kernels.loader import call
 from diag.runtime.time.axes import Axis
 
 ROLLING = ("mean", "integral", "events", "min", "max")
-_USUAL_STRETCHES = 1024
+_USUAL_STRETCHES = 4096
 
 
 def held(axis: Axis, p: Truths, span: int, sign: int) -> Truths:
@@ -70,7 +70,9 @@ def stretches(axis: Axis, p: Truths, room: int = _USUAL_STRETCHES) -> tuple[Time
     """The first and last index of each unbroken stretch in which p holds."""
     first, last = np.empty(room, np.int64), np.empty(room, np.int64)
     count = call("stretches", axis.breaks, len(axis), p, room, first, last)
-    return (first[:count], last[:count]) if count <= room else stretches(axis, p, count)
+    if count > room:
+        return stretches(axis, p, count)
+    return first[:count].copy(), last[:count].copy()
 
 
 def runs(axis: Axis, condition: Truths) -> Axis:
@@ -82,14 +84,16 @@ def runs(axis: Axis, condition: Truths) -> Axis:
     return Axis(axis.start[first], axis.end[last], whole=seen_start & seen_end)
 
 
-def time_held(axis: Axis, p: Truths, opens: Times, closes: Times) -> Numbers:
-    """For each interval, the microseconds in which p holds."""
-    first, last = stretches(axis, p)
+def time_in(axis: Axis, first: Times, last: Times, opens: Times, closes: Times) -> Numbers:
+    """For each interval, the microseconds that those stretches of the axis take up."""
     if not len(first):
         return np.zeros(len(opens))
-    edges = np.column_stack([axis.start[first], axis.end[last]]).ravel()
-    so_far = np.cumsum(np.diff(edges, prepend=edges[0]) * (np.arange(len(edges)) % 2))
-    time: Numbers = np.interp(closes, edges, so_far) - np.interp(opens, edges, so_far)
+    start, end = axis.start[first], axis.end[last]
+    so_far = np.cumsum(end - start)
+    instants = np.concatenate([opens, closes])
+    latest = np.maximum(start.searchsorted(instants) - 1, 0)
+    until = so_far[latest] - (end[latest] - np.maximum(instants, start[0])).clip(0)
+    time: Numbers = (until[len(opens) :] - until[: len(opens)]).astype(np.float64)
     return time
 
 

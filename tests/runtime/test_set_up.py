@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 import diag as api
-from diag.runtime import prepare
+from diag.compiler import keepers
 from tests.support import ROOT, diag, table, write
 
 FROST = [-20.0, -25.0, -31.0, -32.0, -32.0, -31.0, -25.0, -50.0]
@@ -73,8 +73,8 @@ def test_a_chain_of_empty_inputs_takes_one_more_binding(tmp_path, monkeypatch):
         "ruleset chain\nsignal a : K\nsignal b : K\nsignal c : K\n"
         "provide a = b + 1 K\nprovide b = c + 1 K\nmetric top = max(a)",
     )
-    bindings, bind = [], prepare.bound_for
-    monkeypatch.setattr(prepare, "bound_for", lambda *args: bindings.append(1) or bind(*args))
+    bindings, bind = [], keepers.bound_for
+    monkeypatch.setattr(keepers, "bound_for", lambda *args: bindings.append(1) or bind(*args))
     empty = pl.Series([None, None], dtype=pl.Float64)
     result = api.run(table(a=empty, b=empty, c=[5.0, 7.0]), rules=rules)
     assert result.to_dict()["metrics"]["chain.top"]["value"] == 9

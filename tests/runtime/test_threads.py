@@ -1,4 +1,4 @@
-"""A long log is cut up among threads and lets series go early; neither may change a result."""
+"""A long log is cut up among threads and keeps its series packed; neither may change a result."""
 
 import pytest
 
@@ -19,7 +19,8 @@ def test_the_result_is_the_same_on_many_threads_and_with_little_kept(monkeypatch
     alone = result()
     for module in (execute, loops):
         monkeypatch.setattr(module, "threads_for", lambda rows: 5)
-    monkeypatch.setattr(execute, "_ROWS_TO_KEEP_TRUTHS", 0)
+    monkeypatch.setattr(execute, "_ROWS_OF_A_LONG_LOG", 0)
+    monkeypatch.setattr(loops, "_ROWS_IN_A_PIECE", 1000)
     assert result() == alone
 
 

@@ -33,6 +33,7 @@ class Period(StrEnum):
 
 
 def command(
+    context: typer.Context,
     logs: Logs,
     plant: PlantFile = None,
     rules: MoreRules = None,
@@ -65,6 +66,7 @@ def command(
     ] = None,
 ) -> None:
     """Find the faults in a plant's logs."""
+    from diag.compiler.keepers import BetweenCommands
     from diag.output.terminal.progress import progress_on_terminal
     from diag.output.write import check_targets, write_report
     from diag.parallel.allocator import keep_freed_memory
@@ -73,11 +75,14 @@ def command(
     from diag.runtime.plant.set_params import with_params
 
     keep_freed_memory()
+    keeper = BetweenCommands() if context.obj and context.obj["is_process"] else None
     described = with_params(load_plant(plant), set_params)
     weather = described.weather.logs if described.weather else ()
     check_targets(reports or [], [*logs, *weather, *filter(None, [plant])], with_logs)
     with progress_on_terminal(lang.value) as progress:
-        diagnosis = diagnose(logs, described, rules or [], start, end, progress.files)
+        diagnosis = diagnose(
+            logs, described, rules or [], start, end, progress.files, keeper=keeper
+        )
         for target in dict.fromkeys(reports or []):
             progress.writing(target)
             write_report(
@@ -93,6 +98,8 @@ def command(
         from diag.output.terminal.summary import print_summary
 
         print_summary(diagnosis, lang.value, periods, everything)
+    if keeper:
+        keeper.save()
     if fail_on is not None and _reaches(diagnosis, fail_on):
         raise typer.Exit(1)
 
