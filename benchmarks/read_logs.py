@@ -1,25 +1,38 @@
-"""Times the readers on a synthetic plant-year, against plain Polars in the same run.
+"""Reading text: its time against plain Polars, and the memory of a whole run on a long log.
 
-Run with `python benchmarks/read_logs.py`.
+Run alone with `python -m benchmarks.read_logs`.
 """
 
 from __future__ import annotations
 
+import math
 import tempfile
-import time
-from collections.abc import Callable
+from collections.abc import Iterator
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
+from benchmarks.measure import Ratio, medians, python, seconds
+from benchmarks.plants import solar_year
 from diag.runtime.readers import ReadOptions, open_logs
-from diag.runtime.store.import_logs import import_logs
 
 DAYS = 365
-REPEATS = 5
+ROUNDS = 5
 OPTIONS = ReadOptions(timezone="+01:00")
+
+_WITHIN_6_GB = (
+    "import resource, runpy, sys\n"
+    "if sys.platform == 'linux': resource.setrlimit(resource.RLIMIT_AS, (6 * 10**9,) * 2)\n"
+    "runpy.run_module('diag', run_name='__main__')"
+)
+_ONLY_READING = (
+    "import sys; from diag.runtime.readers import ReadOptions, open_logs\n"
+    "logs = open_logs(sys.argv[1:], ReadOptions(timezone='+01:00'))\n"
+    "logs.read([heading.name for heading in logs.headings])"
+)
 
 
 def plant_year() -> pl.DataFrame:
@@ -69,43 +82,56 @@ def plain_csv(folder: Path, count: int) -> pl.DataFrame:
     return rows.select(stamps, *map(str, range(count))).collect()
 
 
-def plain_parquet(path: Path, count: int) -> list[object]:
-    frame = pl.read_parquet(path, columns=list(range(count + 1)))
-    return [column.to_numpy() for column in frame]
-
-
 def with_diag(path: Path, count: int) -> None:
     logs = open_logs([path], OPTIONS)
     log = logs.read([heading.name for heading in logs.headings[:count]])
     assert (log.rows, log.problems) == (DAYS * 1440, [])
 
 
-def best_time(job: Callable[[Path, int], object], path: Path, count: int) -> float:
-    times = []
-    for _ in range(REPEATS):
-        start = time.perf_counter()
-        job(path, count)
-        times.append(time.perf_counter() - start)
-    return min(times)
+def daily_files(scratch: Path) -> Iterator[Ratio]:
+    write_daily_files(plant_year(), folder := scratch / "daily")
+    for count in (5, 27):
+        jobs = {
+            "diag": partial(with_diag, folder, count),
+            "plain": partial(plain_csv, folder, count),
+        }
+        times = medians(jobs, ROUNDS)
+        yield Ratio(
+            f"Reading 365 daily text files, {count} of 27 columns, against plain Polars",
+            times["diag"] / times["plain"],
+            2,
+            detail=f"{seconds(times['diag'])} against {seconds(times['plain'])}",
+        )
 
 
-def main() -> None:
+def every_five_seconds(year: pl.DataFrame) -> pl.DataFrame:
+    times = pl.datetime_range(year["time"][0], year["time"][-1], "5s", eager=True)
+    return times.to_frame("time").join_asof(year.sort("time"), on="time")
+
+
+def ten_years(year: pl.DataFrame) -> pl.DataFrame:
+    return pl.concat(year.with_columns(pl.col("time") + timedelta(DAYS * n)) for n in range(10))
+
+
+def peak_memory(scratch: Path) -> Iterator[Ratio]:
+    log, plant = scratch / "long.csv", scratch / "plant.toml"
+    plant.write_text(solar_year().plant_toml, encoding="utf-8")
+    for work, lengthen in (("a year at 5 s", every_five_seconds), ("ten years", ten_years)):
+        lengthen(solar_year().log).write_csv(log, datetime_format="%Y-%m-%d %H:%M:%S")
+        reading = python("-c", _ONLY_READING, log).peak_megabytes() / 1000
+        detail = f"{log.stat().st_size / 1e9:.2f} GB of text; reading alone {reading:.2f} GB"
+        try:
+            peak = python("-c", _WITHIN_6_GB, "run", log, "--plant", plant).peak_megabytes() / 1000
+        except SystemExit:
+            peak, detail = math.inf, f"the run fails under a 6 GB address limit; {detail}"
+        yield Ratio(f"Peak memory of `diag run`, {work} as CSV", peak, 1.2, "GB", detail=detail)
+
+
+def rows() -> list[Ratio]:
     with tempfile.TemporaryDirectory() as scratch:
-        daily, parquet, store = (Path(scratch, name) for name in ("daily", "year.parquet", "store"))
-        year = plant_year()
-        write_daily_files(year, daily)
-        year.write_parquet(parquet)
-        import_logs([daily], store, OPTIONS)
-        print("| Input | Columns read | diag | Plain Polars | Ratio |\n|---|---|---|---|---|")
-        for name, path, plain, its_path in (
-            ("365 daily text files", daily, plain_csv, daily),
-            ("One Parquet file", parquet, plain_parquet, parquet),
-            ("A store", store, plain_parquet, parquet),
-        ):
-            for count in (5, 27):
-                own, base = best_time(with_diag, path, count), best_time(plain, its_path, count)
-                print(f"| {name} | {count} | {own:.3f} s | {base:.3f} s | {own / base:.1f} |")
+        return [*daily_files(Path(scratch)), *peak_memory(Path(scratch))]
 
 
 if __name__ == "__main__":
-    main()
+    for row in rows():
+        print(f"{row.work}: {row.measured:.2f} {row.unit} ({row.detail})")

@@ -1,4 +1,4 @@
-"""Times the whole review of a year's SOLVIS card, against plain Polars reading the same files.
+"""Times the review and the import of a year's SOLVIS card, against plain Polars reading it.
 
 Run with `python benchmarks/solvis_card.py`. Each time is that of a new process, start-up included.
 """
@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -74,18 +75,25 @@ def timed(*arguments: str) -> tuple[float, float, bytes]:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as card:
+    with tempfile.TemporaryDirectory() as scratch:
+        card = str(Path(scratch, "card"))
         write_card(Path(card))
-        review = ("-m", "diag", "run", card, "--format", "json")
-        timed(*review)  # Fills the caches.
-        best = min(timed(*review) for _ in range(REPEATS))
+        packed = shutil.make_archive(card, "zip", card)
+        review = ("-m", "diag", "run", "--format", "json")
+        timed(*review, card)  # Fills the caches.
+        best = min(timed(*review, card) for _ in range(REPEATS))
         plain = min(timed("-c", PLAIN_POLARS, card) for _ in range(REPEATS))
+        stores = [str(Path(scratch, f"store-{n}")) for n in range(REPEATS)]
+        imported = min(timed("-m", "diag", "import", packed, "--into", each) for each in stores)
+        stored = min(timed(*review, each) for each in stores)
         files = len(list(Path(card).glob("mi*.txt")))
     print(f"{files} files, {json.loads(best[2])['data']['rows']:,} rows\n")
     print("| Job | Clock | Processor | Ratio |\n|---|---|---|---|")
     for name, (clock, busy, _) in (
         ("Plain Polars, reading only", plain),
         ("`diag run`", best),
+        ("`diag import` of the card as a zip", imported),
+        ("`diag run` of that store", stored),
     ):
         print(f"| {name} | {clock:.1f} s | {busy:.1f} s | {busy / plain[1]:.1f} |")
 

@@ -19,6 +19,8 @@ _LOW = 0.75
 # Fewer or longer gaps are outages, for which no option helps.
 _FEWEST_GAPS = 4
 _LONGEST_GAP = DAY
+# Places from 0 to 1 that keep no rhythm, and so cannot fall in with a log's.
+_SCATTERED = np.arange(500) ** 2 * 2**0.5 % 1
 
 
 def advise_on_coverage(tracks: Sequence[Track], options: ReadOptions, notes: Notes) -> None:
@@ -82,6 +84,10 @@ def _on_empty_cells(track: Track, _options: ReadOptions) -> Message | None:
 
 
 def _is_patchy(column: Column) -> bool:
+    if len(column.values) > 20 * len(_SCATTERED):
+        rows = (_SCATTERED * len(column.values)).astype(np.int64)
+        if np.isnan(column.values[rows]).mean() < 0.2:
+            return False  # Far from half, so that there is no need to count all.
     empty = np.isnan(column.values)
     if np.count_nonzero(empty) * 2 < len(empty):
         return False

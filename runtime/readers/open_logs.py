@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from diag.runtime.readers.coverage import advise_on_coverage
 from diag.runtime.readers.files import STORE_MANIFEST, UNPACK_FIRST, SourceFile, find_files
 from diag.runtime.readers.formats.arrow import read_in_memory
 from diag.runtime.readers.formats.detect import FileReader
+from diag.runtime.readers.formats.wide_or_long import LISTS_MESSAGES
 from diag.runtime.readers.log import Column, Heading, Log
 from diag.runtime.readers.merge.align import align
 from diag.runtime.readers.merge.batches import form_batches
@@ -108,6 +110,7 @@ class OpenLogs:
 
     def samples(self, names: Collection[str], stored_last: bool = False) -> Samples:
         """With `stored_last`, logs win over stores wherever they disagree."""
+        self._refuse_unused_lists()
         units = {heading.name: heading.unit for heading in self.headings}
         for name in names:
             if name not in units:
@@ -143,6 +146,13 @@ class OpenLogs:
         del pieces  # So that `combine` frees each column that it has copied.
         combined = combine(tracks, units, self._options)
         return Samples(combined, zones.clock, zones.never_switches, notes)
+
+    def _refuse_unused_lists(self) -> None:
+        texts = {name.casefold() for name, own in self._options.meanings.items() if own.is_text}
+        for each in self.contents:
+            fields = (field for table in each.tables for field in table.layout.fields)
+            if each.refusal and texts.isdisjoint(f.heading.name.casefold() for f in fields):
+                raise each.refusal
 
     def _in_controller_units(self, piece: Piece) -> bool:
         """Whether a column without a unit can be taken in that of other files, with no warning.
@@ -204,14 +214,26 @@ def open_logs(
     for file, reason in settle_card(read, misfits).items():
         contents.remove(read[file])
         strays[file] = reason
+    with_lists = replace(options, reads_messages=True)
     for number, table in enumerate(tables, start=1):
         name = "table" if len(tables) == 1 else f"table {number}"
         try:
             contents.append(read_in_memory(name, table, options))
         except NotALogError as error:
-            raise _refusal(name, error.reason) from None
+            refusal = _refusal(name, error.reason)
+            if error.reason.code != LISTS_MESSAGES.code:
+                raise refusal from None
+            contents.append(replace(read_in_memory(name, table, with_lists), refusal=refusal))
     if not contents:
-        raise _no_logs(paths, strays)
+        # Whether a list of messages is wanted shows only when the rules are known.
+        refusal = _no_logs(paths, strays)
+        for file in [file for file, reason in strays.items() if reason.code == LISTS_MESSAGES.code]:
+            with suppress(NotALogError, InputError):
+                own = FileReader(with_lists, file.size).read(file)
+                contents.append(replace(own, refusal=refusal))
+                del strays[file]
+        if not contents:
+            raise refusal
     for file, reason in strays.items():
         contents[0].notes.add(file.name, None, not_a_log(reason))
     return OpenLogs(contents, [*side_files, *strays], options)

@@ -73,6 +73,8 @@ class ReadOptions:
     one_plant: bool = False
     meanings: Mapping[str, Meaning] = field(default_factory=dict, compare=False)
     """By column name. Set by `OpenLogs.interpret`, not by a key of `[log]`."""
+    reads_messages: bool = False
+    """Whether a list of messages counts as a log. Set by `open_logs`, not by a key of `[log]`."""
 
     @classmethod
     def from_table(cls, table: Mapping[str, object], timezone: str | None = None) -> ReadOptions:

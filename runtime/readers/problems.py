@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +28,7 @@ class Origin:
     """The file that some rows come from, and the line of each if the format has lines."""
 
     file: str
-    lines: NDArray[np.int64] | None = None
+    lines: NDArray[np.signedinteger[Any]] | None = None
 
     def take(self, rows: NDArray[np.int64] | NDArray[np.bool_]) -> Origin:
         return Origin(self.file, None if self.lines is None else self.lines[rows])

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from diag.dsl.errors import InputError
 from diag.dsl.messages import Message
 from diag.runtime.readers.log import Heading
 from diag.runtime.readers.problems import Notes
@@ -15,7 +17,7 @@ from diag.runtime.readers.split_text import SplitText
 from diag.runtime.time.clock import Clock
 
 Mask = NDArray[np.bool_]
-Rows = NDArray[np.int64]
+Rows = NDArray[np.signedinteger[Any]]
 """Row indices or line numbers."""
 
 CELL_BREAK = "\x1f"
@@ -114,3 +116,5 @@ class Contents:
     """Whether a store's logs were found to ignore daylight saving."""
     headless: list[Table] = field(default_factory=list)
     """Rows that the file's header no longer describes, until another file's is found for them."""
+    refusal: InputError | None = None
+    """Set for a list of messages, which is a log only if it feeds a signal of kind `text`."""

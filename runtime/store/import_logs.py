@@ -66,7 +66,8 @@ def import_logs(
         as_stored = ReadOptions(timezone=options.timezone, stamp_zone=options.stamp_zone)
         before = _all_samples(OpenLogs(stored, [], as_stored)) if old.tracks else None
         merged = OpenLogs([*stored, *logs.contents], [], options)
-        merged.interpret(meanings(merged) if meanings else {})
+        options = replace(options, meanings=meanings(merged) if meanings else {})
+        merged.interpret(options.meanings)
         after = _all_samples(merged, stored_last=overwrite)
         if old.clock.known:
             _check_daylight_saving(folder, before, after)

@@ -22,13 +22,22 @@ def command(
 ) -> None:
     """Add logs to a Parquet store, which `diag run` reads like the logs themselves."""
     from diag.dsl.errors import printable
+    from diag.output.terminal.progress import progress_on_terminal
     from diag.runtime.plant.plant_file import load_plant
     from diag.runtime.set_up import meanings_for_reading
     from diag.runtime.store.import_logs import import_logs
 
     described = load_plant(plant)
     meanings = partial(meanings_for_reading, described)
-    done = import_logs(logs, into, described.read_options, overwrite, meanings=meanings)
+    with progress_on_terminal() as phases:
+
+        def progress(opened: int, total: int) -> None:
+            if opened < total:
+                phases.files(opened, total)
+            else:
+                phases.writing(into)
+
+        done = import_logs(logs, into, described.read_options, overwrite, progress, meanings)
     warn_of(done.problems, "`diag inspect --format json` on the logs lists them all")
     news = "Nothing new"
     if done.changed:

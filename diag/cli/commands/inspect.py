@@ -32,15 +32,17 @@ def command(
     from dataclasses import asdict
 
     from diag.dsl.errors import printable
+    from diag.output.terminal.progress import progress_on_terminal
     from diag.runtime.plant.plant_file import load_plant
     from diag.runtime.readers import open_logs
     from diag.runtime.readers.survey import survey
     from diag.runtime.set_up import meanings_for_reading
 
     described = load_plant(plant)
-    opened = open_logs(logs, described.read_options)
-    opened.interpret(meanings_for_reading(described, opened))
-    found = survey(opened, described.read_options.max_gap)
+    with progress_on_terminal() as phases:
+        opened = open_logs(logs, described.read_options, phases.files)
+        opened.interpret(meanings_for_reading(described, opened))
+        found = survey(opened, described.read_options.max_gap)
     warn_of(found.problems, "`--format json` lists them all")
     if output is Format.json:
         print(json.dumps({"format": 1} | asdict(found), indent=2))

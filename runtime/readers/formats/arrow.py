@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from diag.dsl.errors import error_in
@@ -71,10 +72,13 @@ def read_columnar(file: SourceFile, magic: bytes, options: ReadOptions) -> Conte
 
 def read_in_memory(name: str, table: object, options: ReadOptions) -> Contents:
     with polars_errors(name):
-        return Contents("table in memory", [typed_table(name, _as_polars(name, table), options)])
+        own = typed_table(name, _as_polars(name, table), options, nan_is_empty=_is_pandas(table))
+        return Contents("table in memory", [own])
 
 
-def typed_table(file: str, frame: pl.LazyFrame, options: ReadOptions) -> Table:
+def typed_table(
+    file: str, frame: pl.LazyFrame, options: ReadOptions, nan_is_empty: bool = False
+) -> Table:
     schema = frame.collect_schema()
     limits.check_columns(file, len(schema))
     usable = {
@@ -103,13 +107,25 @@ def typed_table(file: str, frame: pl.LazyFrame, options: ReadOptions) -> Table:
             if index not in stamped
         )
     )
-    sample = [] if is_plain else _sample(frame, types)
+    floats = [str(n) for n, dtype in enumerate(types) if nan_is_empty and dtype.is_float()]
+    sample = [] if is_plain else _sample(_without_nan(frame, floats), types)
     position = next(iter(named or stamped), None)
     times = TimeColumns({position or 0: DATE})
     if not is_plain and (sample or position is None):
         times = find_time_columns(file, headings, sample, options, position)
     layout = build_layout(file, fields, times, sample, options)
+    # Among readings NaN is unknown as it stands, which spares a pass over each such column.
+    readings = {field.key for field in layout.fields} - {field.key for field in layout.groups}
+    frame = _without_nan(frame, [key for key in floats if key not in readings])
     return Table(file, _typed(layout, types, options), frame)
+
+
+def _without_nan(frame: pl.LazyFrame, keys: list[str]) -> pl.LazyFrame:
+    return frame.with_columns(pl.col(keys).fill_nan(None)) if keys else frame
+
+
+def _is_pandas(table: object) -> bool:
+    return type(table).__module__.partition(".")[0] == "pandas" and hasattr(table, "index")
 
 
 def _typed(layout: Layout, types: list[pl.DataType], options: ReadOptions) -> Layout:
@@ -132,7 +148,7 @@ def _sample(frame: pl.LazyFrame, types: list[pl.DataType]) -> list[list[str]]:
 def _as_polars(name: str, table: Any) -> pl.LazyFrame:
     if isinstance(table, pl.DataFrame | pl.LazyFrame):
         return table.lazy()
-    if type(table).__module__.partition(".")[0] == "pandas" and hasattr(table, "index"):
+    if _is_pandas(table):
         return _from_pandas(name, table if hasattr(table, "columns") else table.to_frame()).lazy()
     if hasattr(table, "__arrow_c_stream__"):
         return pl.DataFrame(with_usual_zones(name, table)).lazy()
@@ -150,10 +166,11 @@ def _from_pandas(file: str, table: Any) -> pl.DataFrame:
     if any(table.index.names) or table.index.dtype.kind not in "iu":
         table = table.reset_index(allow_duplicates=True)
     columns: dict[str, pl.Series] = {}
-    for position, label in enumerate(table.columns):
+    for label, cells in table.items():
         name = " ".join(map(str, label)).strip() if isinstance(label, tuple) else str(label)
-        cells = table.iloc[:, position]
-        if cells.dtype == object:
+        if cells.dtype == np.float64:
+            cells = cells.to_numpy()
+        elif cells.dtype == object:
             # Numbers and words can be mixed here, which Arrow does not take.
             cells = cells.astype("string")
         elif type(cells.dtype).__name__ == "ArrowDtype":
@@ -164,5 +181,5 @@ def _from_pandas(file: str, table: Any) -> pl.DataFrame:
             cells = pandas_in_usual_zone(cells)
         while name in columns:
             name += " "
-        columns[name] = pl.Series(name, cells, nan_to_null=True)
+        columns[name] = pl.Series(name, cells)
     return pl.DataFrame(columns)

@@ -53,7 +53,9 @@ def split_lines(content: bytes, separator: str) -> Lines:
 
 def split_pieces(pieces: Iterable[bytes], separator: str, shelf: Shelf | None) -> Lines:
     """Gives the same as splitting all at once, wherever the text was cut into pieces."""
-    spans, facts, rest, lines_before = [], [], b"", 0
+    spans, rest, lines_before = [], b"", 0
+    # These grow in place. Joining a list of arrays would leave as much again in holes.
+    numbers, cells, filled, garbled = (bytearray() for _ in range(4))
     following = iter(pieces)
     piece = next(following, None)
     while piece is not None:
@@ -67,14 +69,14 @@ def split_pieces(pieces: Iterable[bytes], separator: str, shelf: Shelf | None) -
         text = out[:size].tobytes()
         starts = found[: count + 1, 0].astype(np.int32 if size < 2**31 else np.int64)
         spans.append(Span(shelf.keep(text) if shelf else memoryview(text), starts))
-        _, numbers, cells, filled, garbled = found[:count].T
-        facts.append([numbers + lines_before, cells.copy(), filled.copy(), garbled > 0])
+        facts = found[:count].T
+        numbers += (facts[1] + lines_before).astype(np.int32).data
+        cells += facts[2].astype(np.int32).data
+        filled += facts[3].astype(np.int32).data
+        garbled += (facts[4] > 0).data
         rest, lines_before = content[done:-1], lines_before + next_line - 1
-    # One fact at a time, so that a long file's are not all there twice.
-    numbers, cells, filled, garbled = (
-        (np.concatenate([own.pop(0) for own in facts]) for _ in range(4)) if facts[1:] else facts[0]
-    )
-    return Lines(SplitText(spans), numbers, cells, filled, garbled, separator)
+    lines, widths, used = (np.frombuffer(own, np.int32) for own in (numbers, cells, filled))
+    return Lines(SplitText(spans), lines, widths, used, np.frombuffer(garbled, np.bool_), separator)
 
 
 def count_lines(text: bytes) -> int:

@@ -50,6 +50,7 @@ _PLANT_NAME = re.compile(
     re.I,
 )
 _MOST_GROUPS = 6
+LISTS_MESSAGES = Message("lists_messages", "it lists messages, not readings")
 
 
 def build_layout(
@@ -87,8 +88,8 @@ def build_layout(
         ]
         if long is None and not all(is_reading(c, options) or is_time_of_day(c) for c in firsts):
             raise NotALogError(Message("has_no_column_names", "it has text but no column names"))
-    if long is None and _lists_messages(rest, cells, options):
-        raise NotALogError(Message("lists_messages", "it lists messages, not readings"))
+    if long is None and not options.reads_messages and _lists_messages(rest, cells, options):
+        raise NotALogError(LISTS_MESSAGES)
     written = [name for field in fields for name in (field.heading.name, *field.heading.aliases)]
     on_change = any(map(is_myuplink, written)) or (long is not None and "last_changed" in written)
     used = (long.entity, long.value.key, *long.value.copies, long.unit) if long else ()

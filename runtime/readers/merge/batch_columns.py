@@ -10,6 +10,7 @@ import polars as pl
 
 from diag.dsl.errors import error_in
 from diag.dsl.messages import Message
+from diag.runtime.arrays import Numbers
 from diag.runtime.readers.log import Column
 from diag.runtime.readers.merge.batches import Loaded
 from diag.runtime.readers.options import Meaning, ReadOptions
@@ -30,18 +31,23 @@ def read_columns(
     options: ReadOptions,
     notes: Notes,
 ) -> dict[str, Column]:
+    """Takes the columns of a wide table out of `loaded`, so that each is freed once copied."""
     if not fields:
         return {}
     if layout.stored:
-        cells = loaded.cells if rows is None else loaded.cells[rows]
-        return {name: _stored(cells, name, field, options) for name, field in fields.items()}
+        return {name: _stored(loaded, rows, name, field, options) for name, field in fields.items()}
     at_hand = set(loaded.cells.columns)
     rest = [field.key for field in fields.values() if field.key not in at_hand]
     from_text = loaded.text.values(rest, layout.decimal) if loaded.text else {}
     columns = {}
     for name, field in fields.items():
-        # Each is let go as soon as it has been read, since it may be copied on the way.
-        whole = loaded.cells[field.key] if field.key in at_hand else from_text.pop(field.key)
+        whole: Numbers | pl.Series
+        if field.key not in at_hand:
+            whole = from_text.pop(field.key)
+        else:
+            whole = (
+                loaded.cells[field.key] if layout.long else loaded.cells.drop_in_place(field.key)
+            )
         meaning = options.meanings.get(name, Meaning())
         if isinstance(whole, np.ndarray):
             values = whole if rows is None else whole[rows]
@@ -56,6 +62,12 @@ def read_columns(
         if field.holds_fractions and (meaning.factor == 100 or meaning.named_unit == "1"):
             # The plant file speaks of what the cells hold, not of what they show.
             column = replace(column, values=column.values / 100, unit=None)
+        is_switch = isinstance(whole, pl.Series) and whole.dtype == pl.Boolean
+        if is_switch and not (
+            layout.long or options.missing or meaning.is_temperature or meaning.probe_limits
+        ):
+            columns[name] = column  # True and false are no error codes.
+            continue
         column, restored = mark_sentinels(column, field, options, meaning)
         if restored:
             message = Message.counted(
@@ -126,9 +138,13 @@ def _from_cells(
     return column
 
 
-def _stored(cells: pl.DataFrame, name: str, field: Field, options: ReadOptions) -> Column:
-    own = cells[field.key]
-    states = cells[field.states].to_numpy() if field.states else None
+def _stored(
+    loaded: Loaded, rows: Rows | None, name: str, field: Field, options: ReadOptions
+) -> Column:
+    own = loaded.cells.drop_in_place(field.key)
+    states = loaded.cells[field.states].to_numpy() if field.states else None
+    if rows is not None:
+        own, states = own[rows], None if states is None else states[rows]
     meaning = options.meanings.get(name, Meaning())
     if own.dtype != pl.String and meaning.is_text:
         return replace(as_written(own, ReadOptions()), states=states)

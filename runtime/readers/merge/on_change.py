@@ -14,15 +14,17 @@ _SOME_REPEATS = 0.6
 
 def comes_on_change(time: Times, repeats: float) -> bool:
     """`repeats` is the share of rows that have the value of the row before."""
-    from diag.runtime.time.sampling import GAP_IN_STEPS, burst_period
+    from diag.runtime.time.sampling import GAP_IN_STEPS, burst_period, even_step
 
     if repeats > _SOME_REPEATS or len(time) < ROWS_TO_SHOW_A_RHYTHM:
         return False
+    if even_step(np.ascontiguousarray(time)):
+        return False
     steps = np.diff(time)
-    short, middle, long = np.quantile(steps, [0.1, 0.5, 0.9], method="lower")
     # One step may follow another, as long as each is kept up for a while.
     if (np.abs(np.diff(steps)) * 5 <= steps[1:]).mean() >= 0.5:
         return False
+    short, middle, long = np.quantile(steps, [0.1, 0.5, 0.9], method="lower")
     is_even = (np.abs(steps - np.median(steps)) * 5 <= np.median(steps)).mean() >= 0.5
     if repeats < _NEXT_TO_NO_REPEATS and not is_even:
         return True

@@ -71,14 +71,16 @@ def settle(
     tracks = []
     for piece in pieces:
         time = zones.instants(piece.stamps)
+        rises = zones.rise(piece.stamps, time)
         if not options.equal_stamps:
             _check_times_of_day(piece)
+        if not (options.equal_stamps or rises):
             values = (column.values for column in piece.columns.values())
             check_equal_stamps(time, piece.stamps.values, values, piece.origin)
         keeps = piece.layout.keeps_values or options.changes_only
         pace, until = piece.spans.get(PACE), piece.spans.get(UNTIL)
         track = Track(time, piece.names, piece.columns, piece.origin, keeps, pace, until)
-        rows = rising_rows(time, piece.origin, zones.clock.known, notes)
+        rows = rising_rows(time, rises, piece.origin, zones.clock.known, notes)
         tracks.append(track if rows is None else keep_rows(track, rows))
     _drop_lone_stamps(pieces, tracks, options, notes)
     pieces = [piece for piece, track in zip(pieces, tracks, strict=True) if len(track.time)]
@@ -207,8 +209,8 @@ def _pieces(
         for group in layout.groups:
             check_column(group, loaded, rows, stamps.values, options, notes)
         wanted = {name: field for name, field in own.items() if name in names}
-        columns = read_columns(loaded, rows, wanted, layout, options, notes)
         repeats = _repeats(loaded.cells[next(iter(own.values())).key], rows) if len(own) == 1 else 1
+        columns = read_columns(loaded, rows, wanted, layout, options, notes)
         bounds = loaded.bounds if rows is None else np.searchsorted(rows, loaded.bounds)
         for table, origin in enumerate(loaded.origins):
             part = slice(int(bounds[table]), int(bounds[table + 1]))
@@ -239,6 +241,7 @@ def _pieces(
                     stamps.zone,
                     stamps.declared or layout.zone,
                     stamps.start,
+                    stamps.rises,
                 ),
                 Origin(origin.file, None if origin.lines is None else origin.lines[turn]),
                 tuple(own),
@@ -274,7 +277,8 @@ def _signal_rows(
 
 def _repeats(cells: pl.Series, rows: Rows | None) -> float:
     own = cells if rows is None else cells.gather(rows)
-    return float(own.eq_missing(own.shift(1)).sum()) / max(1, len(own))
+    repeats = own[1:].eq_missing(own[:-1]).sum() + own[:1].null_count()
+    return float(repeats) / max(1, len(own))
 
 
 def _check_times_of_day(piece: Piece) -> None:

@@ -69,7 +69,8 @@ def _later(stamps: Stamps, spans: Numbers) -> Stamps:
     """A row whose span is NaN cannot be read."""
     known = np.abs(spans) < LATEST
     values = stamps.values + np.round(np.where(known, spans, 0)).astype(np.int64)
-    return replace(stamps, values=values, readable=stamps.readable & known & (values < LATEST))
+    readable = stamps.readable & known & (values < LATEST)
+    return replace(stamps, values=values, readable=readable, rises=False)
 
 
 def _dates(columns: Mapping[str, pl.Series]) -> pl.Series:

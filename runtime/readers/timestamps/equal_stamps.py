@@ -10,6 +10,7 @@ from diag.dsl.errors import error_in
 from diag.dsl.messages import Message
 from diag.runtime.arrays import DAY, HOUR, SECOND, Numbers, Times
 from diag.runtime.readers.problems import Origin
+from diag.runtime.readers.tables import Rows
 
 _FEWEST_LOST = 5
 _KEEP_FIRST = Message(
@@ -22,12 +23,8 @@ def check_equal_stamps(
     time: Times, written: Times, columns: Iterable[Numbers], origin: Origin
 ) -> None:
     """`time` holds the instants and `written` the same stamps as the clock showed them."""
-    steps = np.diff(time)
-    if (steps > 0).all():
-        return
-    _, firsts, groups = np.unique(time, return_index=True, return_inverse=True)
-    lost = np.flatnonzero(firsts[groups] != np.arange(len(time)))
-    back = np.flatnonzero(steps < 0)
+    lost, kept = _repeating_rows(time)
+    back = np.flatnonzero(time[1:] < time[:-1])
     if _lacks_halves(written, len(lost)):
         message = Message(
             "stamps_lack_am_pm",
@@ -42,8 +39,8 @@ def check_equal_stamps(
         return
     differs = np.zeros(len(lost), np.bool_)
     for values in columns:
-        own, kept = values[lost], values[firsts[groups[lost]]]
-        differs |= (own != kept) & ~np.isnan(own)
+        own = values[lost]
+        differs |= (own != values[kept]) & ~np.isnan(own)
     if differs.sum() < max(2, len(lost) // 100):
         return  # Nothing is lost with rows that are written twice.
     message = Message(
@@ -51,12 +48,24 @@ def check_equal_stamps(
         "{lost:,} of {rows:,} rows repeat the stamp of another row, with other values. {cause}",
         lost=len(lost),
         rows=len(time),
-        cause=_cause(written, bool(len(back)), len(time) / len(firsts)),
+        cause=_cause(written, bool(len(back)), len(time) / (len(time) - len(lost))),
     )
     raise error_in(origin.file, message, _KEEP_FIRST, origin.line(int(lost[differs.argmax()])))
 
 
+def _repeating_rows(time: Times) -> tuple[Rows, Rows]:
+    """Those that have the stamp of an earlier row, and for each the first with that stamp."""
+    order = np.argsort(time, kind="stable")
+    ordered = time[order]
+    places = np.flatnonzero(ordered[1:] == ordered[:-1]) + 1
+    lost, kept = order[places], order[np.searchsorted(ordered, ordered[places])]
+    by_row = np.argsort(lost)
+    return lost[by_row], kept[by_row]
+
+
 def _lacks_halves(written: Times, lost: int) -> bool:
+    if (written[:: len(written) // 1000 + 1] % DAY >= 13 * HOUR).any():
+        return False
     hours = written % DAY // HOUR
     if hours.min() != 1 or hours.max() != 12:
         return False

@@ -11,6 +11,7 @@ NEAREST = 7 * DAY
 """A single stamp this far off is astray too, if the rest of the log is shorter than that."""
 MOST_LONE = 3
 _FEWEST_OTHERS = 8
+_ROWS_AT_A_GLANCE = 500
 _YEARS_AWAY = 3650 * DAY
 
 
@@ -19,6 +20,8 @@ def sound_span(time: Times, pauses: bool) -> tuple[int, int]:
 
     `pauses` says that months between rows are nothing odd, as between changes or between files.
     """
+    if np.diff(time[::_ROWS_AT_A_GLANCE], append=time[-1]).max() <= NEAREST:
+        return int(time[0]), int(time[-1])
     steps = np.diff(time)
     leaps = np.flatnonzero(steps > NEAREST).tolist()
     bounds = np.array([0, *(leap + 1 for leap in leaps), len(time)])

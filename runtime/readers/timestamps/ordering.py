@@ -25,10 +25,10 @@ def runs_backwards(stamps: Times) -> bool:
     return bool(np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0))
 
 
-def rising_rows(time: Times, origin: Origin, zoned: bool, notes: Notes) -> Rows | None:
+def rising_rows(time: Times, rises: bool, origin: Origin, zoned: bool, notes: Notes) -> Rows | None:
     """The rows to keep, in order of time. None if that is all of them as they stand."""
     now = system_time.time_ns() // 1000
-    if (time[1:] > time[:-1]).all() and time[-1] <= now + DAY:
+    if rises and time[-1] <= now + DAY:
         return None
     future = _in_future(time, now)
     notes.dropped(
@@ -44,7 +44,7 @@ def rising_rows(time: Times, origin: Origin, zoned: bool, notes: Notes) -> Rows 
             ),
         )
     rows = np.flatnonzero(~future)
-    back = np.flatnonzero(np.diff(time[rows]) < 0) + 1
+    back = np.flatnonzero(_steps_back(time[rows])) + 1
     if len(back) > max(3, len(rows) // 10):
         notes.add(
             origin.file,
@@ -55,14 +55,25 @@ def rising_rows(time: Times, origin: Origin, zoned: bool, notes: Notes) -> Rows 
         astray = _astray(time[rows])
         notes.dropped(origin, rows[astray], ASTRAY)
         rows = _after_steps_back(time, rows[~astray], origin, zoned, notes)
-    # Of two rows with one stamp the first is kept, unless it is the one out of sequence.
-    ahead = np.append(np.diff(time[rows]) < 0, False) & _is_lone_lead(time[rows])
-    rows = rows[np.lexsort((ahead, time[rows]))]
-    repeated = np.append(False, np.diff(time[rows]) == 0)
+    if len(back):
+        # Of two rows with one stamp the first is kept, unless it is the one out of sequence.
+        stamps = time[rows]
+        rows = rows[
+            np.lexsort((np.append(_steps_back(stamps), False) & _is_lone_lead(stamps), stamps))
+        ]
+    repeated = _repeats(time[rows])
     notes.dropped(
         origin, rows[repeated], Message("stamp_repeated", "another row has the same stamp")
     )
-    return np.compress(~repeated, rows)
+    return rows[~repeated]
+
+
+def _repeats(time: Times) -> Mask:
+    return np.append(False, time[1:] == time[:-1])
+
+
+def _steps_back(time: Times) -> Mask:
+    return time[1:] < time[:-1]
 
 
 def _is_lone_lead(time: Times) -> Mask:
@@ -96,12 +107,9 @@ def _astray(time: Times) -> Mask:
 
 def _after_steps_back(time: Times, rows: Rows, origin: Origin, zoned: bool, notes: Notes) -> Rows:
     """Reports each step back once, and drops the rows that repeat a span of time."""
-    from diag.runtime.time.sampling import usual_step
-
     stamps = time[rows]
-    steps = np.diff(stamps)
-    starts = (np.flatnonzero(steps < 0) + 1).tolist()
-    step = usual_step(np.cumsum(np.append(0, steps[steps > 0]))) if starts else 0
+    starts = (np.flatnonzero(_steps_back(stamps)) + 1).tolist()
+    step = _step_forwards(stamps) if starts else 0
     keep = np.ones(len(rows), np.bool_)
     for start, end in zip(starts, [*starts[1:], len(rows)], strict=False):
         size = int(stamps[start - 1] - stamps[start])
@@ -117,7 +125,8 @@ def _after_steps_back(time: Times, rows: Rows, origin: Origin, zoned: bool, note
             )
         is_lone_lead = start > 1 and stamps[start - 2] < stamps[start]
         if size > _HARMLESS_STEP_BACK and len(starts) <= 100 and not is_lone_lead:
-            earlier = np.sort(stamps[:start][keep[:start]])
+            earlier = stamps[:start][keep[:start]]
+            earlier.sort(kind="stable")
             keep[start:end] = ~_repeated(earlier, stamps[start:end], step)
         if len(gone := rows[start:end][~keep[start:end]]):
             number = origin.line(int(gone[-1])) or int(gone[-1]) + 1
@@ -136,10 +145,21 @@ def _after_steps_back(time: Times, rows: Rows, origin: Origin, zoned: bool, note
     return rows[keep]
 
 
+def _step_forwards(stamps: Times) -> int:
+    from diag.runtime.time.sampling import usual_step
+
+    steps = np.diff(stamps, prepend=stamps[0])
+    steps = steps[np.append(True, steps[1:] > 0)]
+    return usual_step(np.cumsum(steps, out=steps))
+
+
 def _repeated(earlier: Times, later: Times, step: int) -> Mask:
     """Which later rows repeat time. Those of files that were joined out of order do not."""
     from diag.runtime.time.sampling import GAP_IN_STEPS
 
+    if (overlap := int(np.searchsorted(later, earlier[-1], side="right"))) < len(later):
+        beyond = np.zeros(len(later) - overlap, np.bool_)
+        return np.append(_repeated(earlier, later[:overlap], step), beyond)
     after = np.searchsorted(earlier, later).clip(1, max(1, len(earlier) - 1)) % len(earlier)
     low, high = earlier[after - 1], earlier[after]
     within = (earlier[0] <= later) & (later <= earlier[-1])

@@ -72,6 +72,8 @@ class Stamps:
     """The zone that a column names for all rows."""
     start: int | None = None
     """The stamp from which all were counted, and which alone was read off a clock."""
+    rises: bool = False
+    """Whether each of `values` is known to be later than the last, which spares many checks."""
 
 
 def is_text_stamp(cell: str) -> bool:
@@ -147,7 +149,15 @@ def _stamps(
         numbers = numbers.repeat(runs.lengths)
         numbers += runs.later
         written = None if written is None else written.repeat(runs.lengths)
+    if len(numbers) and numbers[0] > _EARLIEST and numbers[-1] < LATEST and rises(numbers):
+        return Stamps(
+            numbers, np.ones(len(numbers), np.bool_), written, zone, date_order, rises=True
+        )
     return Stamps(numbers, (numbers > _EARLIEST) & (numbers < LATEST), written, zone, date_order)
+
+
+def rises(time: Times) -> bool:
+    return bool((time[1:] > time[:-1]).all())
 
 
 def _as_text(column: pl.Series) -> pl.Series:

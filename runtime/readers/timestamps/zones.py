@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from diag.dsl.messages import Message
 from diag.runtime.arrays import DAY, HOUR, Times
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.problems import Notes
-from diag.runtime.readers.timestamps.parse import NO_OFFSET
+from diag.runtime.readers.timestamps.parse import NO_OFFSET, rises
 from diag.runtime.time.clock import Clock, parse_zone
 
 
@@ -29,6 +30,13 @@ class Written:
     """The zone that the file's header names."""
     start: int | None = None
     """The stamp from which all were counted. Daylight saving does not change a count."""
+    rises: bool = False
+    """Whether each of `values` is known to be later than the last."""
+
+    @cached_property
+    def span(self) -> tuple[int, int]:
+        values = self.values
+        return (int(values[0]), int(values[-1])) if self.rises else _span(values)
 
     @property
     def is_local(self) -> bool:
@@ -50,8 +58,8 @@ class Zones:
     ) -> None:
         self._options = options
         self._span = (
-            min(int(written.values.min()) for written in stamps),
-            max(int(written.values.max()) for written in stamps),
+            min(written.span[0] for written in stamps),
+            max(written.span[1] for written in stamps),
         )
         self._clocks: dict[str, Clock] = {}
         self.clock = self._plant_clock(stamps, stored)
@@ -78,6 +86,13 @@ class Zones:
         if bare.any():
             instants[bare] = self._localise(written.values[bare], self._clock_of(written))
         return instants
+
+    def rise(self, written: Written, instants: Times) -> bool:
+        """Whether each of these instants of `written` is later than the last."""
+        keeps_order = written.shown_in is not None or (
+            written.offsets is None and not len(self._clock_of(written).changes)
+        )
+        return (written.rises and keeps_order) or rises(instants)
 
     def _named(self, zone: str) -> Clock:
         if zone not in self._clocks:
@@ -123,7 +138,7 @@ class Zones:
             for written in stamps
             if written.start is None
             for clock in [self._clock_of(written)]
-            for change, before, after in _changes_within(clock, written.values)
+            for change, before, after in _changes_within(clock, written.span)
         ]
         unswitched = [file for verdict, file in verdicts if verdict]
         if unswitched and not any(verdict is False for verdict, _ in verdicts):
@@ -141,16 +156,20 @@ class Zones:
         if self.never_switches and clock.name:
             return local - int(clock.offsets.min())
         instants = clock.to_instants(local)
-        for change, before, after in _changes_within(clock, local):
+        for change, before, after in _changes_within(clock, _span(local)):
             doubled = np.flatnonzero((local >= change + after) & (local < change + before))
             if len(doubled):
                 instants[doubled[_second_pass(local, doubled)]] += before - after
         return instants
 
 
-def _changes_within(clock: Clock, local: Times) -> list[tuple[int, int, int]]:
+def _span(local: Times) -> tuple[int, int]:
+    return int(local.min()), int(local.max())
+
+
+def _changes_within(clock: Clock, span: tuple[int, int]) -> list[tuple[int, int, int]]:
     """Each change as its instant and the offsets before and after."""
-    low, high = np.searchsorted(clock.changes, [local.min() - DAY, local.max() + DAY])
+    low, high = np.searchsorted(clock.changes, [span[0] - DAY, span[1] + DAY])
     return [
         (int(clock.changes[i]), int(clock.offsets[i]), int(clock.offsets[i + 1]))
         for i in range(low, high)

@@ -49,6 +49,20 @@ def _quick(name: str, dtype: pl.DataType, decimal: str | None) -> pl.Expr:
     return plain_numbers(column.cast(pl.String), decimal).alias(name)
 
 
+def _as_meant(cells: pl.Series) -> Numbers:
+    """As `quick_numbers` reads 32-bit floats, but without text where six digits are enough."""
+    narrow = cells.to_numpy()
+    largest = float(np.fmax.reduce(np.abs(narrow), initial=1))
+    scale = 10.0 ** (5 - int(np.log10(min(largest, 1e5))))
+    values = narrow.astype(np.float64)
+    values *= scale
+    np.rint(values, out=values)
+    values /= scale
+    rest = np.flatnonzero((values.astype(np.float32) != narrow) | (np.abs(narrow) >= 1e6))
+    values[rest] = quick_numbers(cells[rest].to_frame(), None).to_series().to_numpy()
+    return values
+
+
 def _distinct(cells: pl.Series) -> tuple[pl.Series, Rows]:
     """The cells in order of first use, and each row's place among them; one more if it is empty."""
     if not isinstance(cells.dtype, pl.Categorical):
@@ -66,6 +80,8 @@ def parse_cells(
 ) -> Parsed:
     if cells.dtype.is_integer() or cells.dtype in (pl.Float64, pl.Boolean):
         return Parsed(Column(cells.cast(pl.Float64).to_numpy(), unit))
+    if cells.dtype == pl.Float32:
+        return Parsed(Column(_as_meant(cells), unit))
     if not isinstance(cells.dtype, pl.Categorical):
         quick = quick_numbers(cells.to_frame(), decimal).to_series()
         if quick.null_count() == cells.null_count():

@@ -22,6 +22,7 @@ _TENTHS = (3276.7, -3276.7, -3276.8, 6553.5, -327.68)
 _NO_CODE_BETWEEN = (-88.0, 550.0)
 _METERED = (ENERGY, TIME, dimension(length=3))
 _COLDEST, _HOTTEST = -60.0, 300.0
+_ROWS_IN_CACHE = 2**16
 
 
 @dataclass(frozen=True)
@@ -83,9 +84,7 @@ def _mark(
     values = column.values
     if column.labels is not None or not len(values):
         return column, 0
-    low, high = float(values.min()), float(values.max())
-    if np.isnan(low):  # Passing over empty cells is several times slower.
-        low, high = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
+    low, high = _extremes(values)
     marks: list[tuple[Mask, SensorState]] = []
     restored = 0
     if np.isinf(low) or np.isinf(high):
@@ -108,6 +107,17 @@ def _mark(
             states = np.where(rows, np.int8(state), np.int8(0) if states is None else states)
             values = np.where(rows, np.nan, values)
     return replace(column, values=values, states=states), restored
+
+
+def _extremes(values: Numbers) -> tuple[float, float]:
+    """NaN if no value is known."""
+    ends = []
+    for first in range(0, len(values), _ROWS_IN_CACHE):
+        part = values[first : first + _ROWS_IN_CACHE]
+        low = part.min()
+        # Passing over empty cells is several times slower.
+        ends += [low, part.max()] if low == low else [np.fmin.reduce(part), np.fmax.reduce(part)]
+    return float(np.fmin.reduce(ends)), float(np.fmax.reduce(ends))
 
 
 def _parsed(unit: str | None) -> Unit | None:
@@ -140,13 +150,13 @@ def _stands_apart(code: float, values: Numbers, others: Numbers, unit: Unit | No
     if not len(others):
         could_rest_there = is_meter or code in (999.0, 9999.0)
         return code < 0 or not could_rest_there
-    if code > 0 and (is_meter or unit is None) and (np.diff(others) >= 0).all():
+    if code > 0 and (is_meter or unit is None) and (others[1:] >= others[:-1]).all():
         known = values[np.isfinite(values)]
         if (np.diff(known) >= 0).all():
             return not is_meter and others.max() < code / 2
         if is_meter:
             return bool((np.diff(known[known >= min(others[0], code)]) < 0).any())
-    return bool((others / code).max() < (0.5 if abs(code) > 200 else 0.4))
+    return bool(max(others.min() / code, others.max() / code) < (0.5 if abs(code) > 200 else 0.4))
 
 
 def _unwrap(values: Numbers, high: float, is_temperature: bool) -> tuple[Numbers, int]:
@@ -154,6 +164,8 @@ def _unwrap(values: Numbers, high: float, is_temperature: bool) -> tuple[Numbers
     for span in (65536.0, 6553.6, 655.36):
         if high < span + _COLDEST:
             continue
+        if span <= high < np.inf and not (is_temperature and span > 1000):
+            continue  # Too hot for a temperature, whatever is restored.
         wrapped = (values >= span + _COLDEST) & (values < span)
         if not wrapped.any():
             continue

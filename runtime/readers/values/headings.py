@@ -7,6 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from diag.dsl.unit_spellings import usual_spelling
 from diag.dsl.units import UnitError, parse_unit
@@ -69,6 +70,7 @@ def is_myuplink(cell: str) -> bool:
     return _MYUPLINK.fullmatch(tidy(cell)) is not None
 
 
+@lru_cache(maxsize=1024)
 def parse_heading(cell: str) -> Heading:
     text = tidy(cell)
     if len(text) > _LONGEST_WITH_UNIT:

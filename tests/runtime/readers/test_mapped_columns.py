@@ -1,8 +1,12 @@
 """What the mapping to a signal tells the readers."""
 
+import polars as pl
 import pytest
 
-from tests.runtime.readers.support import minutes, table
+from diag import run as run_rules
+from diag.runtime.readers.options import Meaning
+from diag.runtime.store.import_logs import import_logs
+from tests.runtime.readers.support import minutes, refusal, table
 from tests.support import diag, write
 
 RULES = """ruleset m
@@ -65,3 +69,23 @@ def test_a_threshold_counts_in_the_unit_that_is_named(run, order):
     files = [("P [kW]", [1.5] * 10), ("P [W]", [1500] * 5 + [20] * 5)][::order]
     found, _ = run('m.p = { column = "P [W]", above = 50 }', *files)
     assert found["on_time"] == pytest.approx(0.25)
+
+
+@pytest.mark.parametrize("kind", ["table", "file", "store"])
+def test_a_list_of_messages_is_a_log_where_a_text_signal_has_its_name(tmp_path, kind):
+    rules = write(
+        tmp_path / "own.rules",
+        'ruleset own\nsignal error : text\nfeature shown = error == "H62"\n'
+        "symptom stays = shown for 2 min\n"
+        'fault flow { title "Flow"  severity warning  when stays }\n',
+    )
+    columns = {"time": minutes(20), "error": ["no fault"] * 10 + ["H62"] * 10}
+    source = pl.DataFrame(columns)
+    if kind != "table":
+        source = write(tmp_path / "logs/log.csv", table("time;error", *columns.values()))
+    assert "it lists messages" in refusal(source)
+    if kind == "store":
+        write(tmp_path / "logs/notes.txt", "The pump is new.")
+        texts = {"error": Meaning(is_text=True)}
+        import_logs([source.parent], source := tmp_path / "store", meanings=lambda _: texts)
+    assert run_rules(source, rules=rules).to_dict()["faults"]["own.flow"]["status"] == "detected"
