@@ -13,9 +13,9 @@ import pytest
 from diag.compiler.load.find import shipped_folder
 from diag.simulator import CauseTruth
 from diag.simulator.plants import PLANTS
-from diag.validation import claims, search
+from diag.validation import claims, search, table
 from diag.validation.scenarios import Conditions
-from diag.validation.trial import Bench, could_act, run_trial
+from diag.validation.trial import Bench, could_act, judge_simulation, run_trial
 from tests.support import diag, write
 
 RULES = """\
@@ -41,12 +41,25 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("validate")
 
 
+JUDGED = {}
+
+
+def judged_once(simulation, bench):
+    """Most commands here begin with the same day. A rules file's name tells its content."""
+    key = simulation.scenario.command(), repr(bench)
+    if key not in JUDGED:
+        JUDGED[key] = judge_simulation(simulation, bench)
+    return JUDGED[key]
+
+
 @pytest.fixture(autouse=True)
 def _only_the_solar_plant(folder, monkeypatch):
     """Seeing that these rules fit no other plant would take most of each test's time."""
     monkeypatch.setattr(claims, "PLANTS", {"solar": PLANTS["solar"]})
     monkeypatch.setattr(search, "_SHRINKING_TRIALS", 12)
     monkeypatch.setattr(search, "_DRAWS_PER_TRIAL", 2)
+    monkeypatch.setattr(table, "_DRAWS_PER_TRIAL", 2)
+    monkeypatch.setattr(claims, "judge_simulation", judged_once)
     monkeypatch.chdir(folder)
 
 
@@ -107,8 +120,7 @@ def test_a_cause_that_cannot_act_is_no_trial_and_no_pass():
 def test_the_table_counts_what_happened():
     causes = ("--cause", "flow_meter_reads_low", "--cause", "tank_top_sensor_open")
     options = ("--table", *causes, "--trials", 2, "--format", "json")
-    table = validate(*options, detects=WEAK).json
-    claimed, unclaimed = table["causes"]
+    claimed, unclaimed = validate(*options, detects=WEAK).json["causes"]
     assert [(t["size"], t["found"]) for t in claimed["trials"]] == [(0.5, False), (1.0, True)]
     assert (claimed["found"], claimed["smallest"]) == (1, 1.0)
     assert claimed["delay_hours"] >= 10 / 60

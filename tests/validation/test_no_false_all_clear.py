@@ -3,7 +3,6 @@
 CI tries every thirteenth cause; `HYPOTHESIS_PROFILE=thorough` tries all. `-k solar` picks a plant.
 """
 
-import os
 import random
 from dataclasses import replace
 
@@ -15,12 +14,8 @@ from diag.runtime.judge.judge import judge
 from diag.runtime.signals.inputs import SignalData
 from diag.simulator import simulate
 from diag.simulator.plants import PLANTS
-from diag.validation.scenarios import Conditions
 from diag.validation.trial import could_act, findings_in
-from tests.validation.test_shipped_rules import surveyed
-
-THOROUGH = os.environ.get("HYPOTHESIS_PROFILE") == "thorough"
-CONDITIONS = Conditions(tuning=True)
+from tests.validation.support import SLICE, THOROUGH, surveyed
 
 
 def without(findings, name, taken, emptied):
@@ -49,7 +44,7 @@ def combinations(signals, chance):
 
 def false_all_clears(plant, cause):
     """None where the cause was not found even with every signal."""
-    simulation = simulate(CONDITIONS.draw_faulty(plant.name, cause, 1.0, "all-clear"))
+    simulation = simulate(SLICE.draw_faulty(plant.name, cause, 1.0, "all-clear"))
     if not all(map(could_act, simulation.truth.causes)):
         return None
     findings, chance, wrong = findings_in(simulation, plant.bench), random.Random(cause), []

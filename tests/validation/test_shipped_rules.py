@@ -1,8 +1,6 @@
 """The shipped rules on simulated plants: a seeded slice of `diag validate`."""
 
-import os
 from datetime import date
-from functools import cache
 
 import pytest
 
@@ -10,16 +8,13 @@ from diag.compiler.cache import program_to_run
 from diag.compiler.load.find import shipped_rulesets
 from diag.simulator import Scenario, simulate
 from diag.simulator.plants import PLANTS
-from diag.validation.claims import survey
 from diag.validation.scenarios import Conditions
 from diag.validation.table import Row, draw_trial
 from diag.validation.trial import Bench, run_trial
 from tests.support import diag
+from tests.validation.support import RULESETS, SLICE, THOROUGH, surveyed
 
-RULESETS = sorted({ruleset for kind in PLANTS.values() for ruleset in kind.rulesets})
-SLICE = Conditions(tuning=True)
-EVERY_NTH_CAUSE = 1 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 5
-surveyed = cache(lambda: survey(RULESETS, SLICE))
+EVERY_NTH_CAUSE = 1 if THOROUGH else 5
 
 
 def trials_of(plant, cause, count):
