@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
 from pathlib import Path
 
+import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -18,6 +19,13 @@ from diag.fleet.records import FORMAT, Record
 
 _ROWS_A_BATCH = 20_000
 _TEXT, _NUMBER, _COUNT, _DAY = pa.string(), pa.float64(), pa.int64(), pa.date32()
+_GIVEN_AS = {
+    _TEXT: pl.String,
+    _NUMBER: pl.Float64,
+    _COUNT: pl.Int64,
+    _DAY: pl.String,
+    pa.bool_(): pl.Boolean,
+}
 _SCHEMAS = {
     "findings": {
         **dict.fromkeys(("plant", "kind", "name", "title", "status", "severity"), _TEXT),
@@ -59,11 +67,12 @@ class Table:
 
     def flush(self) -> None:
         schema = self._writer.schema
+        # PyArrow would import pandas, where that is installed, to look at a list.
         arrays = [
-            pa.array(column, _TEXT if kind == _DAY else kind).cast(kind)
+            pl.Series(column, dtype=_GIVEN_AS[kind]).to_arrow().cast(kind)
             for column, kind in zip(self._columns.values(), schema.types, strict=True)
         ]
-        self._writer.write_table(pa.table(arrays, schema=schema))
+        self._writer.write_table(pa.Table.from_arrays(arrays, schema=schema))
         self._columns = {name: [] for name in schema.names}
 
 

@@ -130,3 +130,23 @@ def test_bars_stack_on_their_scale_and_a_gap_breaks_a_line():
     tops_and_lengths = [[30, 10], [20, 20], [20, 10], [35, 5], [0, 20]]
     assert bars * 40 / panel["height"] == pytest.approx(np.array(tops_and_lengths))
     assert "L" not in panel["svg"] and panel["svg"].count("h.01") == 2
+
+
+def test_a_customer_is_not_asked_to_edit_the_plant_file(tmp_path):
+    rules = """ruleset loop
+        signal flow : l/min
+        param rests = off  en "Rests in winter"
+        feature still = flow < 1 l/min and not rests
+        symptom stands = still for 10 min
+        fault dry {
+          title "Dry"  severity warning  when stands
+          cause "It is idle, but `rests` is off"
+          action "Vent the loop, e.g. At the top. If that is wanted, set `rests`"
+        }
+        fault reversed { title "Reversed"  severity warning  when stands  action "Write `factor`" }"""
+    text = "".join(report_on(tmp_path, table(flow=[0.0] * 60), rules))
+    assert says(
+        text, "e.g. At the top", "know this of the plant: Rests in winter", "read correctly"
+    )
+    assert says(text, "but “Rests in winter” is off")
+    assert not any(map(text.__contains__, ("`", "wanted", "factor")))

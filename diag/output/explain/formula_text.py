@@ -57,11 +57,9 @@ class Prose:
         said = self._said(term, _DEEPEST)
         return said if len(said) <= _LONGEST or terms.named(term, self._traces.program) else ""
 
-    def norm(self, reference: Reference) -> tuple[str, str]:
+    def norm(self, reference: Reference, otherwise: str) -> tuple[str, str]:
         """What a value is called, and what its usual or expected value or its level is."""
-        value = self.label(reference.value) or terms.label_of(
-            reference.value, self._traces.program, self._say
-        )
+        value = self.label(reference.value) or otherwise
         return value, self._say(_REFERENCES[reference.norm], value=value)
 
     def _said(self, term: Term, depth: int) -> str:
@@ -107,6 +105,8 @@ class Prose:
             when = say("{span} earlier" if word == "ago" else "change in {span}", span=span)
             return f"{first} ({when})"
         if word in _SIGNS and len(parts) == 2 and (second := self._said(parts[1], depth)):
+            if word in "+-" and second == say.value(0.0, parts[1].typed.type):
+                return first
             sides = [_bracketed(first, word in "*/"), _bracketed(second, word != "+")]
             return f" {_SIGNS[word]} ".join(sides)
         return ""

@@ -270,8 +270,8 @@ class Overview:
         return list(dict.fromkeys(map(self.say.label, fault.evidence.seen)))
 
     def rests_on(self, fault: FaultResult) -> list[str]:
-        """The traits behind a finding, as they were on its days."""
-        return self.traits.named(fault.traits, fault.episodes.days)
+        """The traits that bear on a finding, as they were on its days."""
+        return self.traits.named(self.traits.bearing_on(fault), fault.episodes.days)
 
     def measured(self, fault: FaultResult) -> list[str]:
         """In the strongest episode."""

@@ -8,9 +8,10 @@ from datetime import date
 
 from diag.compiler.ir.program import Definition
 from diag.output.model.wording import Wording
-from diag.runtime.judge.findings import Findings, TraitPeriod, TraitResult
+from diag.runtime.judge.findings import FaultResult, Findings, TraitPeriod, TraitResult
 
 _MOST_VALUES = 3
+_MOST_LETS_BETWEEN = 2
 
 
 @dataclass(frozen=True)
@@ -69,11 +70,7 @@ class Traits:
     def brief(self, trait: TraitResult, days: tuple[date, ...] = ()) -> str:
         """Such as `75 °C; from 2017-06-01: 90 °C`. Only what held on the `days`, if given."""
         say, changes = self.say, list[tuple[str, date]]()
-        for period in trait.periods:
-            if period.value is None:
-                continue
-            if days and not any(period.first <= day <= period.last for day in days):
-                continue
+        for period in _on(trait, days):
             value = self.value(trait.rule, period)
             if not changes or changes[-1][0] != value:
                 changes.append((value, period.first))
@@ -84,6 +81,37 @@ class Traits:
         later = [say("from {day}: {value}", day=say.day(d), value=x) for x, d in changes[1:]]
         return "; ".join([changes[0][0], *later])
 
+    def bearing_on(self, fault: FaultResult) -> list[str]:
+        """Those that had a value on its days, and lie close to what was observed.
+
+        A "no" mostly says that some exception does not apply, so it counts only if named directly.
+        """
+        distances, traits, bearing = self._distances(fault), self.findings.traits, []
+        for name in fault.traits:
+            if name in distances and name in traits:
+                values = [each.value for each in _on(traits[name], fault.episodes.days)]
+                if values and not (distances[name] and all(each is False for each in values)):
+                    bearing.append(name)
+        return bearing
+
+    def _distances(self, fault: FaultResult) -> dict[str, int]:
+        """How many `let`s lie between the fault and each name near it.
+
+        The way leads through no feature or method that did not hold, and no trait or other fault.
+        """
+        definitions, seen = self.findings.bound.program.definitions, fault.evidence.seen
+        held = {*seen, *(name.rpartition(".")[0] for name in seen)}
+        distances: dict[str, int] = {}
+        waiting = [(name, 0) for name in fault.rule.uses]
+        while waiting:
+            name, lets = waiting.pop()
+            if lets < distances.get(name, _MOST_LETS_BETWEEN + 1):
+                distances[name], used = lets, definitions[name]
+                idle = used.stage in ("feature", "method") and name not in held
+                if not (idle or used.stage in ("trait", "fault")):
+                    waiting += [(each, lets + (used.stage == "let")) for each in used.uses]
+        return distances
+
     def named(self, names: Iterable[str], days: tuple[date, ...] = ()) -> list[str]:
         """The traits that a finding or a figure rests on, each with its value."""
         traits = self.findings.traits
@@ -92,3 +120,12 @@ class Traits:
             for name in names
             if name in traits
         ]
+
+
+def _on(trait: TraitResult, days: tuple[date, ...]) -> list[TraitPeriod]:
+    """The periods in which it has a value; of these days, if any are given."""
+    return [
+        each
+        for each in trait.periods
+        if each.value is not None and (not days or any(each.first <= x <= each.last for x in days))
+    ]

@@ -14,6 +14,7 @@ from diag.output.html.charts.episodes import episode_charts
 from diag.output.html.charts.figures import FigureCharts
 from diag.output.model.overview import Overview
 from diag.output.model.wording import Wording
+from diag.output.pdf.advice import Advice
 from diag.output.pdf.drawing import drawn
 from diag.output.pdf.months import month_table
 from diag.runtime.judge.findings import CheckResult, Diagnosis, FaultResult
@@ -111,7 +112,7 @@ class Content:
 
     def _fault(self, fault: FaultResult) -> Data:
         say, overview, courses = self._say, self._overview, self._overview.courses
-        stakes = courses.stakes(fault)
+        stakes, advice = courses.stakes(fault), Advice(fault.rule, self._traces.program, say)
         if fault.loss:
             stakes[0] = f"{say('At stake')}: {stakes[0]}"
         return {
@@ -121,10 +122,10 @@ class Content:
             "summary": _sentence(f"{courses.name(fault)}: {courses.told(fault)}"),
             "stakes": list(map(_sentence, stakes)),
             "charts": self._drawn(episode_charts(fault, self._traces, say), 1),
-            "actions": overview.texts(fault.rule.actions),
+            "actions": advice.actions,
             "facts": _filled(
                 (say("Observed"), overview.evidence(fault)),
-                (say("Possible causes"), overview.texts(fault.rule.causes)),
+                (say("Possible causes"), advice.causes),
             ),
             "small_print": _filled(
                 (say("Reckoned"), courses.reckoned(fault)),
@@ -136,6 +137,7 @@ class Content:
 
     def _check(self, check: CheckResult) -> Data:
         say, overview = self._say, self._overview
+        advice = Advice(check.rule, self._traces.program, say)
         return {
             "tone": "setting",
             "badge": say("setting"),
@@ -143,8 +145,8 @@ class Content:
             "summary": "; ".join(overview.check_values(check)),
             "stakes": [],
             "charts": [],
-            "actions": overview.texts(check.rule.actions),
-            "facts": _filled((say("Why it matters"), overview.texts(check.rule.causes))),
+            "actions": advice.actions,
+            "facts": _filled((say("Why it matters"), advice.causes)),
             "small_print": [],
         }
 

@@ -77,7 +77,7 @@ class Involved:
             elif term.typed.node.op == "sensor":
                 signals += self._reading(term)
             elif (reference := reference_of(term)) is not None:
-                norms += self._against_norm(reference)
+                norms += self._against_norm(reference, positive, rule)
         # A signal's own label says more than that of a condition which merely repeats it.
         measured = {(each.traces, each.limit_of): each for each in [*conditions, *signals] if each}
         for each in norms:
@@ -89,11 +89,15 @@ class Involved:
         leading = {each.panel for each in norms}
         return _arranged(list(measured.values()), list(filter(None, comparisons)), leading)
 
-    def _against_norm(self, reference: Reference) -> list[Plotted]:
+    def _against_norm(
+        self, reference: Reference, positive: bool, rule: Definition
+    ) -> list[Plotted]:
         """A value, and beside it what is usual or expected, or its level."""
+        if not (positive or self._prose.label(reference.value)):
+            return []  # A side issue that nobody could name.
         value, type_ = reference.value.typed.node, reference.value.typed.type
         traces = self._traces.of(value), self._traces.of(reference.sibling(reference.norm))
-        labels = self._prose.norm(reference)
+        labels = self._prose.norm(reference, self._unnamed(reference.term, rule))
         pair = [
             Plotted(x, (trace,), type_) for x, trace in zip(labels, traces, strict=True) if trace
         ]
@@ -158,20 +162,23 @@ class Involved:
         return [each for each, _ in terms.walk(roots, self._program) if is_switch(each.typed.node)]
 
     def _comparison(self, term: Term, positive: bool, rule: Definition) -> _Comparison | None:
-        say, (value, sign, limits) = self._say, terms.sides(term)
+        value, sign, limits = terms.sides(term)
         type_, trace = value.typed.type, self._traces.of(value.typed.node)
         ends = [end for limit in limits if (end := self._traces.of(limit.typed.node))]
         is_calendar = value.typed.node.op == "calendar" or type_.unit == DATE
         if trace is None or len(ends) < len(limits) or trace.grain == CONSTANT or is_calendar:
             return None
         feature, label = self._features.get(term.typed.node, rule), self._prose.label(value)
-        curve = Plotted(
-            label or say("Test value: {name}", name=say.label(feature)), (trace,), type_
-        )
+        curve = Plotted(label or self._unnamed(term, rule), (trace,), type_)
         words = self._prose.label(limits[0]) if len(limits) == 1 else ""
         groups = [[end] for end in ends] if sign == "between" else [ends]
         lines = [self._limit(Plotted("", tuple(each), type_, trace), words) for each in groups]
         return _Comparison(curve, lines, feature.name, positive, bool(label))
+
+    def _unnamed(self, term: Term, rule: Definition) -> str:
+        """For a value that cannot be put in words. Its formula would mean nothing to a reader."""
+        feature = self._features.get(term.typed.node, rule)
+        return self._say("Test value: {name}", name=self._say.label(feature))
 
     def _limit(self, limit: Plotted, words: str = "") -> Plotted:
         if all(end.grain == CONSTANT for end in limit.traces):
