@@ -1,8 +1,9 @@
-"""Size, writing time and opening time of the report on a simulated plant-year.
+"""`diag run` of a plant-year with an HTML report, against the same run without.
 
     python -m benchmarks.report
 
-Needs the `dev` extra and Chromium, on the PATH or named by DIAG_BROWSER.
+Run like this, it also gives each report's size and how quickly it opens. That needs the `dev` extra
+and Chromium, on the PATH or named by DIAG_BROWSER.
 """
 
 from __future__ import annotations
@@ -10,20 +11,23 @@ from __future__ import annotations
 import os
 import shutil
 import statistics
-import subprocess
-import sys
-import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 
-from playwright.sync_api import Browser, sync_playwright
+from benchmarks.measure import Ratio, medians, python, seconds
 
-import diag
+if TYPE_CHECKING:
+    from playwright.sync_api import Browser
 
 CAUSES = {
     "solar": ["check_valve_spring_weak,onset=30d,end=90d", "air_in_loop,onset=200d,end=220d"],
     "solvis": ["air_in_hot_water_station,onset=200d", "mixer_stuck_open,onset=30d,end=60d"],
 }
+NAMES = {"solar": "A solar plant-year", "solvis": "A SOLVIS card of a year"}
+ROUNDS = {"solar": 3, "solvis": 1}
 VISITS = 5
 
 # Resolves with the page's own clock, which starts when it is opened.
@@ -42,6 +46,35 @@ CLICK = """() => new Promise(done => {
 })"""
 
 
+def rows() -> list[Ratio]:
+    with TemporaryDirectory() as scratch:
+        return _measured(Path(scratch))
+
+
+def _measured(scratch: Path) -> list[Ratio]:
+    """Leaves each kind's report in the folder."""
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(partial(_simulate, scratch), CAUSES))
+    return [_against_plain_run(scratch, kind) for kind in CAUSES]
+
+
+def _simulate(scratch: Path, kind: str) -> None:
+    options = ["--days=365", "--seed=1000", *(f"--cause={cause}" for cause in CAUSES[kind])]
+    python("-m", "diag", "simulate", kind, *options, "--out", scratch / kind)()
+
+
+def _against_plain_run(scratch: Path, kind: str) -> Ratio:
+    run = ("-m", "diag", "run", scratch / kind, "--plant", scratch / kind / "plant.toml")
+    both = {"without": python(*run), "with": python(*run, "--report", scratch / f"{kind}.html")}
+    times = medians(both, ROUNDS[kind])
+    return Ratio(
+        f"{NAMES[kind]} with `--report FILE.html`, against without",
+        times["with"] / times["without"],
+        target=1.5,
+        detail=f"{seconds(times['with'])} against {seconds(times['without'])}",
+    )
+
+
 def visit(browser: Browser, report: Path) -> tuple[float, float]:
     """Seconds until every chart is drawn, and from a click on a day until its chart is."""
     page = browser.new_page(viewport={"width": 1200, "height": 900})
@@ -52,35 +85,19 @@ def visit(browser: Browser, report: Path) -> tuple[float, float]:
 
 
 def main() -> None:
+    from playwright.sync_api import sync_playwright
+
     chromium = os.environ.get("DIAG_BROWSER") or shutil.which("chromium")
-    print("plant       rows    MB  write s  open s  click s")
     with TemporaryDirectory() as scratch, sync_playwright() as playwright:
+        measured = _measured(Path(scratch))
         browser = playwright.chromium.launch(executable_path=chromium)
-        for kind, causes in CAUSES.items():
-            options = [f"--cause={cause}" for cause in causes]
-            folder, report = Path(scratch, kind), Path(scratch, f"{kind}.html")
-            simulate = [
-                "simulate",
-                kind,
-                "--days",
-                "365",
-                "--seed",
-                "1000",
-                *options,
-                "--out",
-                str(folder),
-            ]
-            subprocess.run(
-                [sys.executable, "-m", "diag", *simulate], check=True, capture_output=True
-            )
-            result = diag.run(folder, folder / "plant.toml")
-            start = time.perf_counter()
-            result.write_report(report)
-            writing = time.perf_counter() - start
+        for kind, row in zip(CAUSES, measured, strict=True):
+            report = Path(scratch, f"{kind}.html")
             visits = [visit(browser, report) for _ in range(VISITS)]
             opening, click = map(statistics.median, zip(*visits, strict=True))
-            rows, size = result.to_dict()["data"]["rows"], report.stat().st_size / 1e6
-            print(f"{kind:8}{rows:8}{size:6.1f}{writing:9.1f}{opening:8.2f}{click:9.2f}")
+            print(f"{row.work}: {row.measured:.2f}× ({row.detail})")
+            print(f"  {report.stat().st_size / 1e6:.1f} MB, drawn in {seconds(opening)}")
+            print(f"  A click on a day: {seconds(click)}")
 
 
 if __name__ == "__main__":

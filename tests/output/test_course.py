@@ -77,7 +77,7 @@ def test_the_page(result, tmp_path):
     to_do = page[page.index('<ul class="to-do">') :].partition("</ul>")[0]
     assert all(part in to_do for part in (SINCE, STAKE, "Free the pump"))
     assert "Too hot" not in to_do
-    signs = dict(re.findall(r'class="day (\w+)" data-day.*?<i>(.)', page))
+    signs = dict(re.findall(r'class="day (\w+)"[^>]* data-day.*?<i>(.)', page))
     assert signs == {"correct": "✓", "warning": "!", "critical": "✕"}
     assert "<h3>July 2024 to August 2024</h3>" in page
     assert "2024-07-15" not in page

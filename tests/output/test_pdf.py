@@ -143,7 +143,7 @@ def test_a_customer_is_not_asked_to_edit_the_plant_file(tmp_path):
           cause "It is idle, but `rests` is off"
           action "Vent the loop, e.g. At the top. If that is wanted, set `rests`"
         }
-        fault reversed { title "Reversed"  severity warning  when stands  action "Write `factor`" }"""
+        fault other { title "Other"  severity warning  when stands  action "Write `factor`" }"""
     text = "".join(report_on(tmp_path, table(flow=[0.0] * 60), rules))
     assert says(
         text, "e.g. At the top", "know this of the plant: Rests in winter", "read correctly"

@@ -23,7 +23,7 @@ let second = third
 let first = second
 let usually = level(latest(temp while temp < 99 °C), 4 K, 1 d)
 feature hot = temp - 0 K > top + first and not cooling and not drains
-  and (usually otherwise temp) > 0 °C  en "Too hot"
+  and (throughout(usually) otherwise temp) > 0 °C  en "Too hot"
 feature boiling = temp > idle
 symptom overheats = (hot or boiling) for 10 min
 fault too_hot { title "Hot"  severity warning  when overheats }

@@ -7,6 +7,7 @@ from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ from diag.compiler.ir.program import Definition
 from diag.compiler.ir.texts import TextCode
 from diag.output.model.window import Window
 from diag.runtime.arrays import Numbers, Series, Times
+from diag.runtime.execute.execute import Evaluation
 from diag.runtime.judge.findings import Findings
 from diag.runtime.time.axes import Axis
 
@@ -94,14 +96,17 @@ class Moments:
         return self._places[axis]
 
 
+_so_far = WeakKeyDictionary[Evaluation, tuple[dict[Node, Trace | None], dict[Node, bool]]]()
+"""Shared by all reports and explanations of one diagnosis: the traces, and what was read."""
+
+
 class Traces:
     def __init__(self, findings: Findings) -> None:
         self.program, self.binder = findings.bound.program, findings.bound.binder
         self.facts, self.run = findings.bound.facts, findings.evaluation
         self.samples, self.clock = self.run.axis(SAMPLE), self.run.inputs.clock
         self.whole = Window(int(self.samples.start[0]), int(self.samples.end[-1]))
-        self._found: dict[Node, Trace | None] = {}
-        self._read: dict[Node, bool] = {}
+        self._found, self._read = _so_far.setdefault(self.run, ({}, {}))
         edges = np.array([-_EVER, *self.run.inputs.dates, _EVER], np.int64)
         self._stretches = Axis(edges[:-1], edges[1:])
         self._metrics_per = DAY
