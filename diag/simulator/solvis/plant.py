@@ -106,11 +106,11 @@ def _true_state(design: SolvisDesign, states: Table) -> pl.DataFrame:
 
 
 def _plant_file(design: SolvisDesign) -> dict[str, object]:
-    rulesets, params, unit = ["solvis"], dict[str, object](), design.heat_pump
+    # As on a card without a plant file, `heat_pump` also judges a boiler's outdoor sensor.
+    rulesets, params, unit = ["solvis", "heat_pump"], dict[str, object](), design.heat_pump
     if not design.generators.burner_fitted:
         params |= names.solvis_params(unit.heater_stage_1, unit.heater_stage_2)
     if design.generators.heat_pump_fitted:
-        rulesets.append("heat_pump")
         params |= names.house_params(design.house)
     if design.solar:
         rulesets.append("solar")
