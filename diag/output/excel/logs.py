@@ -15,7 +15,7 @@ from diag.output.excel.long_sheets import Cells, LongSheet
 from diag.output.excel.sheets import DATES, DURATION, Column
 from diag.output.model.overview import Overview
 from diag.output.model.wording import Wording
-from diag.runtime.arrays import DAY, SECOND, Times
+from diag.runtime.arrays import DAY, SECOND, Numbers, Times
 from diag.runtime.readers.log import Column as LoggedColumn
 from diag.runtime.readers.log import Log, SensorState
 from diag.runtime.signals.inputs import SignalData
@@ -88,7 +88,7 @@ def _readings(signal: SignalData, type_: Type, say: Wording) -> Cells:
 
 
 def _as_logged(column: LoggedColumn, rows: slice, say: Wording) -> Cells:
-    values = np.round(column.values[rows].astype(np.float64, copy=False), 9)
+    values: Numbers = column.values[rows].astype(np.float64, copy=False).round(9)
     texts = {float(n): label for n, label in enumerate(column.labels or ())}
     cells = Cells.of_texts(values, texts) if texts else Cells(values)
     if column.states is None or not (states := column.states[rows]).any():

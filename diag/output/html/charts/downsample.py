@@ -54,6 +54,7 @@ class Thinning:
 
 def _after_gaps(start: Times, end: Times, firsts: Times, widest_unseen: Times) -> Times:
     """The samples that follow a gap within their own chart."""
-    after = np.flatnonzero(start[1:] > end[:-1]) + 1
+    after: Times = np.flatnonzero(start[1:] > end[:-1]) + 1
     chart = np.searchsorted(firsts, after, "right") - 1
-    return after[(start[after] - end[after - 1] > widest_unseen[chart]) & (after != firsts[chart])]
+    seen = (start[after] - end[after - 1] > widest_unseen[chart]) & (after != firsts[chart])
+    return after[np.flatnonzero(seen)]
