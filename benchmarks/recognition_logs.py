@@ -6,27 +6,42 @@ import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from diag.compiler.cache import program_to_run
+from diag.compiler.ir.program import Program
+from diag.compiler.load.find import shipped_rulesets
 from diag.runtime.readers import open_logs
 from diag.runtime.readers.options import ReadOptions
 from diag.simulator import Injection, Scenario, simulate
+from diag.simulator.names import CHANNELS
 
 _PLANTS = Path(__file__).parents[1] / "examples/plants"
 _SOLAR_FAULTS = ("air_in_loop", "check_valve_leaking", "pump_weak", "exchanger_fouled")
 _SOLVIS = {
-    "heat_pump.compressor_speed": ("Vdrz", "%"),
-    "heat_pump.supply_temp": ("WPVL", "°C"),
-    "heat_pump.return_temp": ("WPRL", "°C"),
-    "heat_pump.outdoor_temp": ("S10", "°C"),
-    "heat_pump.flow_rate": ("VSG", "l/min"),
-    "heat_pump.electric_power": ("WP Pel", "kW"),
-    "heat_pump.heat_power": ("WP Leist", "kW"),
-    "heat_pump.discharge_temp": ("HGas", "°C"),
+    "heat_pump.compressor_speed": "Vdrz",
+    "heat_pump.supply_temp": "WPVL",
+    "heat_pump.return_temp": "WPRL",
+    "heat_pump.outdoor_temp": "S10",
+    "heat_pump.flow_rate": "VSG",
+    "heat_pump.electric_power": "WP Pel",
+    "heat_pump.heat_power": "WP Leist",
+    "heat_pump.discharge_temp": "HGas",
+    "heat_pump.hot_water": "A14",
+    "heat_pump.hot_water_temp": "S1",
+}
+_SOLVIS_SOLAR = {
+    "solar.collector_temp": "S8",
+    "solar.tank_bottom_temp": "S3",
+    "solar.tank_top_temp": "S1",
+    "solar.supply_temp": "S7",
+    "solar.pump_speed": "O2",
+    "solar.ambient_temp": "S10",
 }
 _RESOL = {"solar.pump_speed": "PWM 1"}
 _NIBE = {
@@ -81,29 +96,44 @@ _REAL: list[tuple[str, str | None, Mapping[str, Any]]] = [
 ]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class KnownLog:
     name: str
     kind: str
     table: pl.DataFrame
-    truth: dict[str, tuple[str, ...]]
-    """The columns of each signal."""
+    truth: dict[str, list[tuple[str, ...]]]
+    """For each signal, the columns that would be right: one, or several that add up."""
     units: dict[str, str | None] = field(default_factory=dict)
     """What each column is in, where that is known."""
     stated_units: dict[str, str | None] | None = None
     """For a real log: what its header says."""
+    words: dict[str, str] = field(default_factory=dict)
+    """For a switch that is not 0 and 1: what it writes for on."""
 
 
-def _known(name: str, table: pl.DataFrame, signals: Mapping[str, Any], **more: Any) -> KnownLog:
+@cache
+def shipped() -> Program:
+    return program_to_run(shipped_rulesets())
+
+
+def declared_unit(signal: str) -> str | None:
+    definition = shipped().definitions.get(signal)
+    return definition.type.unit.symbol if definition else None
+
+
+def _known(
+    name: str, table: pl.DataFrame, signals: Mapping[str, Any], kind: str = "", **more: Any
+) -> KnownLog:
     truth, units = {}, dict(more.get("stated_units") or {})
     for signal, mapping in signals.items():
         mapping = mapping if isinstance(mapping, dict) else {"column": mapping}
         named = mapping["column"]
         columns = tuple(sorted(named)) if isinstance(named, list) else (named,)
         if "above" not in mapping and set(columns) <= set(table.columns):
-            truth[signal] = columns
+            truth[signal] = [columns]
             units |= {each: mapping.get("unit") or units.get(each) for each in columns}
-    kind = "solar" if any(signal.startswith("solar.") for signal in truth) else "heat_pump"
+    is_solar = any(signal.startswith("solar.") for signal in truth)
+    kind = kind or ("solar" if is_solar else "heat_pump")
     return KnownLog(name, kind, table, truth, units, **more)
 
 
@@ -113,7 +143,7 @@ def _dotted(plant: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def simulated_logs(first_seed: int) -> Iterator[KnownLog]:
-    """A week each; solar plants in all seasons, and a third of them faulty."""
+    """A week each; in all seasons, and a third of the solar plants faulty."""
     step = timedelta(minutes=5)
     scenarios = [
         Scenario(
@@ -132,22 +162,40 @@ def simulated_logs(first_seed: int) -> Iterator[KnownLog]:
         Scenario(
             "heat_pump",
             first_seed + n,
-            date(2025, (1, 2, 3, 4, 10, 11, 12)[n % 7], 5),
+            date(2025, (1, 2, 3, 4, 10, 11, 12, 5, 7, 9, 2)[n % 11], 5),
             7,
             step,
-            ("full", "basic", "full", "meters")[n % 4],
+            ("full", "basic", "full", "basic", "meters")[n % 5],
             {"varied": True},
         )
-        for n in range(12)
+        for n in range(20)
     ]
-    scenarios += [Scenario("solvis", first_seed + n, days=7, step=step) for n in range(2)]
     for scenario in scenarios:
-        made, name = simulate(scenario), f"{scenario.plant} {scenario.seed}"
-        if scenario.plant == "solvis":
-            signals = {s: {"column": c, "unit": unit} for s, (c, unit) in _SOLVIS.items()}
-            yield _known(name, made.log, signals)
-        else:
-            yield _known(name, made.log, _dotted(made.plant))
+        made = simulate(scenario)
+        yield _known(f"{scenario.plant} {scenario.seed}", made.log, _dotted(made.plant))
+    for n in range(8):
+        yield _solvis(first_seed + n, has_heat_pump=n < 4, has_collector=n % 4 == 0)
+
+
+def short_log(kind: str) -> KnownLog:
+    """Three days of a plant with all sensors."""
+    seed, month = {"solar": (1003, 4), "heat_pump": (1000, 1)}[kind]
+    design = {"varied": True} if kind == "heat_pump" else {}
+    step = timedelta(minutes=5)
+    made = simulate(Scenario(kind, seed, date(2025, month, 5), 3, step, "full", design))
+    return _known(f"{kind} {seed}", made.log, _dotted(made.plant))
+
+
+def _solvis(seed: int, has_heat_pump: bool, has_collector: bool) -> KnownLog:
+    """With a burner and no collector, it is a plant that no guess would be right for."""
+    design = {"heat_pump_fitted": has_heat_pump, "solar": has_collector}
+    start = date(2025, (4, 1, 7, 10)[seed % 4], 5)
+    table = simulate(Scenario("solvis", seed, start, 7, timedelta(minutes=5), "full", design)).log
+    channels = (_SOLVIS if has_heat_pump else {}) | (_SOLVIS_SOLAR if has_collector else {})
+    kind = "heat_pump" if has_heat_pump else "solar" if has_collector else "boiler"
+    known = _known(f"solvis {seed}", table, channels, kind)
+    known.units.update({name: unit for name, (unit, _) in CHANNELS.items()})
+    return known
 
 
 def real_logs(folder: Path) -> Iterator[KnownLog]:

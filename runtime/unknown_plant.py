@@ -10,12 +10,14 @@ from typing import Any
 from diag.compiler.cache import program_to_run
 from diag.compiler.ir.program import Program
 from diag.compiler.load.find import shipped_rulesets, shipped_rulesets_of
+from diag.dsl.errors import InputError, error_in
 from diag.dsl.messages import Message
 from diag.runtime.controllers.wiring import recognise as recognise_controller
 from diag.runtime.plant.mapping import feeds_by_name
 from diag.runtime.plant.plant_file import Plant, load_plant
 from diag.runtime.plant.set_params import with_params
 from diag.runtime.readers import OpenLogs
+from diag.runtime.readers.options import ReadOptions
 from diag.runtime.recognise.guesses import Recognition
 
 PLANT_FILE = "plant.toml"
@@ -45,7 +47,9 @@ def recognised(plant: Plant, logs: OpenLogs) -> tuple[Plant, Recognition | None]
     feeds, unclear = feeds_by_name(everything, logs.headings)
     if feeds and len(feeds) + len(unclear) >= len(logs.headings):
         return plant, None
-    found = recognise_shipped(everything, logs)
+    found = recognise_shipped(everything, logs, plant.read_options)
+    if found.might_be and not feeds:
+        raise _unproven(found, logs)
     if not found.rulesets:
         return plant, None
     options = replace(plant.read_options, changes_only=found.changes_only)
@@ -53,13 +57,36 @@ def recognised(plant: Plant, logs: OpenLogs) -> tuple[Plant, Recognition | None]
     return instead_of(plant, made), found
 
 
-def recognise_shipped(everything: Program, logs: OpenLogs) -> Recognition:
-    """A column with a signal's own name brings in its ruleset, unless the log speaks against it."""
+def _unproven(found: Recognition, logs: OpenLogs) -> InputError:
+    candidates = (f"`{signal}`: {', '.join(its)}" for signal, its in found.left_open.items())
+    message = Message(
+        "kind_of_plant_unproven",
+        "Neither names nor values prove what kind of plant this is. The values would fit "
+        "`{ruleset}`, with these candidates: {candidates}.",
+        ruleset=found.might_be,
+        candidates="; ".join(candidates),
+    )
+    hint = Message(
+        "confirm_kind_of_plant",
+        "If it is one, `{command}` writes a plant file to check.",
+        command=f"diag init LOGS --rules {found.might_be}",
+    )
+    files = {table.file for each in logs.contents for table in each.tables}
+    return error_in(files.pop() if len(files) == 1 else None, message, hint)
+
+
+def recognise_shipped(
+    everything: Program, logs: OpenLogs, options: ReadOptions | None = None
+) -> Recognition:
+    """A column with a signal's own name brings in its ruleset, unless the log speaks against it.
+
+    With the `options` that the logs were opened with, a long log is not parsed whole.
+    """
     from diag.runtime.recognise.knowledge import load_knowledge
     from diag.runtime.recognise.recognise import recognise
 
     knowledge = load_knowledge(everything)
-    found = recognise(logs, knowledge)
+    found = recognise(logs, knowledge, options=options)
     feeds = feeds_by_name(everything, logs.headings)[0]
 
     def brings_ruleset(signal: str, column: str) -> bool:
@@ -73,7 +100,7 @@ def recognise_shipped(everything: Program, logs: OpenLogs) -> Recognition:
     )
     if set(named) <= set(found.rulesets):
         return found
-    return recognise(logs, knowledge, list(dict.fromkeys([*found.rulesets, *named])))
+    return recognise(logs, knowledge, list(dict.fromkeys([*found.rulesets, *named])), options=options)
 
 
 def remarks(found: Path | None, recognition: Recognition | None) -> Iterator[Message]:

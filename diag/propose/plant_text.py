@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import tomllib
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -9,7 +10,7 @@ from typing import Any
 
 from diag.compiler.ir.program import Definition
 from diag.dsl.support.toml_writer import assignment, comment, literal, one_line
-from diag.propose.given_file import table_lines
+from diag.propose.given_file import saying, with_lines
 from diag.propose.propose import Proposal
 from diag.runtime.plant.plant_file import VALUE_TABLES
 from diag.runtime.readers.survey import ColumnSurvey
@@ -19,8 +20,6 @@ _SHOWN = 4
 _FIRST_SIGNALS, _FIRST_COLUMNS = 7, 24
 _SCREEN = 30
 _WORTH_ADDING = 3
-_AT_TOP = ("controller", "timezone", "disable", "baseline")
-_LISTS = ("changes", "leave_out", "shift_clock")
 _THE_REST = "# `diag init --all` lists all that could be added, and the log's other columns."
 _WHY_WANTED = {
     "param": "Worth looking up; rules assume these, or are skipped without them:",
@@ -29,26 +28,34 @@ _WHY_WANTED = {
 }
 
 
-def plant_text(proposal: Proposal, given: Mapping[str, Any], everything: bool = False) -> str:
-    """`given` is the content of the plant file that is added to, if there is one."""
-    in_full = _text(proposal, given, True)
-    return (
-        in_full if everything or in_full.count("\n") <= _SCREEN else _text(proposal, given, False)
-    )
+def plant_text(
+    proposal: Proposal, given: Mapping[str, Any], everything: bool = False, given_text: str = ""
+) -> str:
+    """`given` is the content of the plant file that is added to, and `given_text` its text."""
+    rulesets = {"rulesets": proposal.rulesets} if "rulesets" in given else {}
+    kept = saying(given_text.replace("\r\n", "\n"), {**given, **rulesets})
+    in_full = _text(proposal, given, kept, True)
+    fits = in_full.count("\n") - kept.count("\n") <= _SCREEN
+    return in_full if everything or fits else _text(proposal, given, kept, False)
 
 
-def _text(proposal: Proposal, given: Mapping[str, Any], in_full: bool) -> str:
+def _text(proposal: Proposal, given: Mapping[str, Any], kept: str, in_full: bool) -> str:
     shown = proposal if in_full else _most_worth_adding(proposal)
-    parts = [
-        _heading(proposal, given),
-        _log(proposal, given.get("log", {})),
-        _signals(proposal, given.get("signals", {}), in_full),
-        _unlocks(shown, in_full),
-        *(_values(shown, t, stage, given.get(t, {})) for t, stage in VALUE_TABLES.items()),
-        _other_tables(given),
-        _unused_columns(proposal, given) if in_full else iter([_THE_REST]),
-    ]
-    return "\n\n".join(filter(None, map("\n".join, parts))) + "\n"
+    unlocks = list(_unlocks(shown, in_full))
+    guessed = assignment("changes_only", True, "guess: most cells are empty")
+    is_stated = "changes_only" in given.get("log", {})
+    additions = {
+        "": list(_heading(proposal, given)),
+        "log": [guessed] if proposal.changes_only and not is_stated else [],
+        "signals": [
+            *_signals(proposal, given.get("signals", {}), in_full),
+            *[""] * bool(unlocks and not kept),
+            *unlocks,
+        ],
+        **{table: list(_values(shown, stage)) for table, stage in VALUE_TABLES.items()},
+    }
+    last = list(_unused_columns(proposal, kept)) if in_full else [_THE_REST]
+    return with_lines(kept, additions, last)
 
 
 def _most_worth_adding(proposal: Proposal) -> Proposal:
@@ -72,14 +79,6 @@ def _most_worth_adding(proposal: Proposal) -> Proposal:
     )
 
 
-def _other_tables(given: Mapping[str, Any]) -> Iterator[str]:
-    written = {"name", "rulesets", "log", "signals", *_AT_TOP, *VALUE_TABLES}
-    for key in (key for key in given if key not in written):
-        is_list = key in _LISTS
-        for table in given[key] if isinstance(given[key], list) else [given[key]]:
-            yield from (f"[[{key}]]" if is_list else f"[{key}]", *table_lines(table))
-
-
 def _number(value: float) -> str:
     return f"{value:.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:.4g}"
 
@@ -101,27 +100,21 @@ def _to_fill_in(signal: Definition) -> str:
     return "# " + assignment(signal.name, "", _about(signal))
 
 
-def _heading(proposal: Proposal, reading: Mapping[str, Any]) -> Iterator[str]:
-    yield "# Proposed by `diag init`. Check every guess and estimate against the plant."
-    yield assignment("name", proposal.name)
-    remark = "" if proposal.rulesets else f"choose from {', '.join(proposal.program.rulesets)}"
-    yield assignment("rulesets", proposal.rulesets, remark)
-    yield from (assignment(k, reading[k]) for k in _AT_TOP if k in reading)
+def _heading(proposal: Proposal, given: Mapping[str, Any]) -> Iterator[str]:
+    if not given:
+        yield "# Proposed by `diag init`. Check every guess and estimate against the plant."
+    if "name" not in given:
+        yield assignment("name", proposal.name)
+    if "rulesets" not in given:
+        remark = "" if proposal.rulesets else f"choose from {', '.join(proposal.program.rulesets)}"
+        yield assignment("rulesets", proposal.rulesets, remark)
     if not proposal.has_zone:
         yield '# timezone = "Europe/Berlin"  # or "+01:00" for a clock that never switches'
-
-
-def _log(proposal: Proposal, stated: Mapping[str, Any]) -> Iterator[str]:
-    lines = {key: assignment(key, value) for key, value in stated.items()}
-    if proposal.changes_only:
-        lines["changes_only"] = assignment("changes_only", True, "guess: most cells are empty")
-    yield from ("[log]", *lines.values()) if lines else ()
 
 
 def _signals(proposal: Proposal, given: Mapping[str, Any], in_full: bool) -> Iterator[str]:
     profile, signals, found = proposal.profile, proposal.program.of_stage("signal"), proposal.found
     columns = {column.name: column for column in proposal.survey.columns}
-    yield from ("[signals]", *table_lines(given))
     if profile:
         yield from comment(f"Recognised as {profile.name}, whose channels need no lines here.")
         if absent := [profile.parts[name].words.en or name for name in proposal.absent_parts]:
@@ -129,6 +122,9 @@ def _signals(proposal: Proposal, given: Mapping[str, Any], in_full: bool) -> Ite
         yield from comment(profile.note.en if profile.note else "")
         unassigned = [profile.channels[name].signals[0] for name in profile.unassigned]
         yield from (_to_fill_in(signals[name]) for name in unassigned if name in signals)
+    elif found.might_be:
+        yield "# Nothing proves what kind of plant this is, so nothing is mapped."
+        yield f"# The values would fit `diag init --rules {found.might_be}`."
     elif not (found.guesses or given):
         yield "# No column was recognised. Fill in those that the log has."
         places = Counter[str]()
@@ -190,8 +186,8 @@ def _unlocks(proposal: Proposal, in_full: bool) -> Iterator[str]:
         yield from ("# Signals that would add only figures:", *for_figures)
 
 
-def _values(proposal: Proposal, table: str, stage: str, given: Mapping[str, Any]) -> Iterator[str]:
-    definitions, lines = proposal.program.of_stage(stage), list(table_lines(given))
+def _values(proposal: Proposal, stage: str) -> Iterator[str]:
+    definitions, lines = proposal.program.of_stage(stage), list[str]()
     sources = {"guess, by the make": proposal.found.params, "estimate": proposal.estimates}
     for source, values in sources.items():
         for name in filter(definitions.__contains__, values):
@@ -213,12 +209,12 @@ def _values(proposal: Proposal, table: str, stage: str, given: Mapping[str, Any]
         is_plain = not definition.type.options and (usual or stage == "schedule")
         kind = "" if is_plain else f" ({definition.type.spelling()})"
         lines.append("# " + assignment(name, usual, _about(definition) + kind))
-    yield from (f"[{table}]", *lines) if lines else ()
+    yield from lines
 
 
-def _unused_columns(proposal: Proposal, given: Mapping[str, Any]) -> Iterator[str]:
+def _unused_columns(proposal: Proposal, kept: str) -> Iterator[str]:
     used = {column for guess in proposal.found.guesses.values() for column in guess.columns}
-    stated = "\n".join(table_lines(given.get("signals", {})))
+    stated = literal(tomllib.loads(kept).get("signals", {}))
     used |= {each.name for each in proposal.survey.columns if literal(each.name) in stated}
     others = [column for column in proposal.survey.columns if column.name not in used]
     if others and (not proposal.profile or proposal.profile.unassigned):

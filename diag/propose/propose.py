@@ -70,7 +70,7 @@ def propose(sources: Sequence[Path], rules: Sequence[str], given: Plant) -> Prop
         program = program_to_run(rulesets)
         found = _further_signals(program, rulesets, given, logs, profile, own)
     else:
-        found = recognise_shipped(program_to_run(shipped_rulesets()), logs)
+        found = recognise_shipped(program_to_run(shipped_rulesets()), logs, options)
         rulesets = list(found.rulesets)
         program = program_to_run(rulesets or _USUAL_RULESETS)
     changes_only = not (profile or options.changes_only) and found.changes_only
@@ -111,7 +111,8 @@ def _further_signals(
     if len(given.stretches) == 1:  # Otherwise a column may be in the logs of another time only.
         feeds = stated_feeds(given.stretches[0].signals, program, logs.headings)
         settled |= {name: feed.columns for name, feed in feeds.items() if feed}
-    found = recognise(logs, load_knowledge(program, rulesets), list(program.rulesets), settled)
+    knowledge = load_knowledge(program, rulesets)
+    found = recognise(logs, knowledge, list(program.rulesets), settled, given.read_options)
     stated = given.stretches[0].values.get("param", {}).items()
     taken = {full_name(name, entry, params, "param", program) for name, entry in stated}
     return replace(found, params={n: x for n, x in found.params.items() if n not in taken})

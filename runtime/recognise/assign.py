@@ -49,6 +49,15 @@ def assign(shortlists: Mapping[Role, Sequence[Candidate]], examiner: Examiner) -
     return placed
 
 
+def settled(placed: Mapping[str, Placed]) -> dict[str, Placed]:
+    """Those that are mapped. Behaviour alone must lead by more than a name."""
+    return {
+        name: each
+        for name, each in placed.items()
+        if each.lead >= (1.5 if each.candidate.fit.basis == "values" else 1) * CLEAR_LEAD
+    }
+
+
 def _clash(one: Candidate | None, other: Candidate | None) -> bool:
     if one is None or other is None or set(one.columns).isdisjoint(other.columns):
         return False

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,16 +14,17 @@ import numpy as np
 from diag.dsl.messages import Message
 from diag.runtime.arrays import Numbers
 from diag.runtime.recognise.formula import Scope
-from diag.runtime.recognise.knowledge import Role, Test
+from diag.runtime.recognise.knowledge import OWN_COLUMN, Role, Test
 from diag.runtime.recognise.naming import Fit, Name
 from diag.runtime.recognise.sample import Sample, Trace
 from diag.runtime.recognise.scales import Scale, in_own_unit, number_scale, switch_scale
 from diag.runtime.recognise.words import SECOND, Vocabulary
 
-_MOST_CANDIDATES = 10
+_MOST_CANDIDATES = 24
 _FOR_COVERAGE = 5.0
 _FOR_A_PART = 1.0
 _NAMED = ("own_name", "name")
+_Names = dict[str, tuple[Hashable, Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,9 @@ class Candidate:
         if self.columns == other.columns or len(apart) < 12:
             return self.columns == other.columns
         type_, size = self.role.signal.type, float(np.nanmean(np.abs(self.values)))
-        return float(apart.mean()) <= (0.25 if type_.unit.point else 0.03 * size)
+        # Two probes that are both called the signal may well be a kelvin apart.
+        kelvin = 1.0 if self.is_named and other.is_named else 0.1
+        return float(apart.mean()) <= (kelvin if type_.unit.point else 0.03 * size)
 
 
 class Examiner:
@@ -63,16 +66,34 @@ class Examiner:
 
     def __init__(self, sample: Sample) -> None:
         self._moments, self._memory = sample.moments, dict[Hashable, Any]()
+        self._traces, self._unknown = sample.traces, np.full(len(sample.moments.time), np.nan)
 
     def value(self, test: Test, own: Candidate, others: Sequence[Candidate] = ()) -> float:
-        names: dict[str, tuple[Hashable, Any]] = {
+        names: _Names = {
             "x": (own.identity, lambda: own.values),
             "raw": (own.columns, lambda: own.trace.values),
             "has_unit": (own.columns, lambda: float(own.trace.unit is not None)),
             "on_terminal": (own.fit.basis, lambda: float(own.fit.basis == "channel")),
         }
+        return self._value(test, names, others)
+
+    def holds(self, test: Test, placed: Sequence[Candidate]) -> bool:
+        """For a test of the whole plant, in which `x` is any column that is none of its signals."""
+        others = [each for each in placed if each.role.name in test.others]
+        if set(test.formula.names).isdisjoint(OWN_COLUMN):
+            return self._value(test, {}, others) > 0
+        used = {column for each in others for column in each.columns}
+        for column, trace in self._traces.items():
+            names: _Names = dict.fromkeys(("x", "raw"), ((column,), partial(np.array, trace.values)))
+            names["has_unit"] = (column,), partial(float, trace.unit is not None)
+            names["on_terminal"] = None, float
+            if column not in used and self._value(test, names, others) > 0:
+                return True
+        return False
+
+    def _value(self, test: Test, names: _Names, others: Sequence[Candidate]) -> float:
         for name in test.others:
-            names[name.partition(".")[2]] = (None, lambda: np.full_like(own.trace.values, np.nan))
+            names[name.partition(".")[2]] = (None, lambda: self._unknown)
         for each in others:
             names[each.role.name.partition(".")[2]] = (each.identity, lambda c=each: c.values)
         return float(test.formula.value(Scope(self._moments, names, self._memory)))
@@ -82,7 +103,7 @@ class Examiner:
         if test.curve is None:
             holds = own.is_named or self.value(test, own, others) > 0
             return 0.0 if holds else -math.inf
-        if len(others) < len(test.others) or math.isnan(value := self.value(test, own, others)):
+        if (test.others and not others) or math.isnan(value := self.value(test, own, others)):
             return 0.0
         points = float(np.interp(value, *test.curve))
         # Under a telling name, odd behaviour may be the very fault that the rules should find.
@@ -106,13 +127,13 @@ class Shortlists:
                     return
 
     def of(self, role: Role, fits: Mapping[str, Fit]) -> list[Candidate]:
-        """The best first."""
+        """The best first. Where there are too many, the earlier of equally good ones stay."""
         tried = (self._candidate(role, column, fit) for column, fit in fits.items())
         found = [each for each in tried if each and self._is_possible(each)]
         found = list(self._with_parts_added(role, found)) if role.parts else found
         scored = [replace(each, points=self._points(each, found)) for each in found]
-        scored.sort(key=lambda each: (-each.points, each.columns))
-        return scored[:_MOST_CANDIDATES]
+        best = sorted(scored, key=lambda each: -each.points)[:_MOST_CANDIDATES]
+        return sorted(best, key=lambda each: (-each.points, each.columns))
 
     def _candidate(self, role: Role, column: str, fit: Fit) -> Candidate | None:
         trace = self._sample.traces.get(column)

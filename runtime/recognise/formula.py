@@ -9,7 +9,7 @@ import ast
 import inspect
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,7 @@ class Formula:
     value: Callable[[Scope], Any]
 
 
+@cache
 def parse_formula(text: str) -> Formula:
     """Raises `ValueError` unless the text is a formula that gives one number or truth."""
     try:
@@ -93,7 +94,7 @@ def _applied(function: Callable[..., Any], *operands: ast.expr) -> Formula:
 def _call(name: str, arguments: list[ast.expr], text: str) -> Formula:
     parts, function = [_formula(each) for each in arguments], MEASURES[name]
     inspect.signature(function).bind(None, *parts)
-    if name != "abs" and not all(part.is_series for part in parts):
+    if name != "abs" and any(part.is_series == (name == "unknown") for part in parts):
         raise ValueError(name)
     names = _names(parts)
 

@@ -48,6 +48,8 @@ class Recognition:
     params: Mapping[str, str] = field(default_factory=dict)
     """Those that go with a make's column."""
     changes_only: bool = False
+    might_be: str | None = None
+    """Where no ruleset is shown: one that would fit. Its candidates are under `left_open`."""
 
     @property
     def doubtful(self) -> frozenset[str]:

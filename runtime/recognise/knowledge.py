@@ -6,6 +6,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cache, lru_cache
 from pathlib import Path
 
 from diag.compiler.ir.program import Definition, Program
@@ -21,12 +22,13 @@ from diag.runtime.recognise.words import Vocabulary
 OWN_COLUMN = ("x", "raw", *ABOUT_COLUMN)
 """What a formula may say about the column that is being tried."""
 _FILE = "columns.toml"
-_PLANT_KEYS = ("also", "named_by", "known_by", "hinted_by", "called", "not_with", "only_with")
+_KIND_KEYS = ("named_by", "known_by", "hinted_by", "evidence", "called", "not_with", "only_with")
+_PLANT_KEYS = ("also", "against", "terms", *_KIND_KEYS)
 _ROLE_KEYS = (
-    *("names", "also", "makes", "channel", "modes", "on", "units", "parts", "shared"),
-    *("never", "must", "points"),
+    *("names", "also", "against", "makes", "channel", "modes", "on", "units", "parts", "shared"),
+    *("may_rest", "never", "must", "points"),
 )
-_MAKE_KEYS = ("name", "points", "on", "unit", "factor", "params", "note")
+_MAKE_KEYS = ("name", "points", "on", "unit", "usual_unit", "factor", "params", "note")
 _MAKE_POINTS = 10.0
 
 
@@ -41,6 +43,8 @@ class Make:
     factor: float = 1.0
     params: Mapping[str, str] = field(default_factory=dict)
     note: str = ""
+    usual_unit: str | None = None
+    """Taken where the log states none, as a doubtful guess."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +61,7 @@ class Role:
     signal: Definition
     names: Mapping[frozenset[str], float] = field(default_factory=dict)
     also: frozenset[str] = frozenset()
+    against: Mapping[str, float] = field(default_factory=dict)
     makes: tuple[Make, ...] = ()
     channel: re.Pattern[str] | None = None
     modes: Mapping[frozenset[str], float] = field(default_factory=dict)
@@ -68,6 +73,7 @@ class Role:
     must: tuple[Test, ...] = ()
     points: tuple[Test, ...] = ()
     is_meter: bool = False
+    may_rest: bool = False
 
     @property
     def name(self) -> str:
@@ -81,6 +87,7 @@ class Kind:
     named_by: frozenset[str]
     known_by: tuple[frozenset[str], ...]
     hinted_by: tuple[frozenset[str], ...]
+    evidence: tuple[Test, ...]
     called: frozenset[str]
     not_with: frozenset[str]
     only_with: str | None
@@ -101,8 +108,7 @@ def load_knowledge(program: Program, rules: Iterable[Rules] = ()) -> Knowledge:
     folder = shipped_folder()
     own = [f for each in rules if isinstance(each, str | Path) for f in files_named(each, Path())]
     shipped = [folder / "column_words.toml", *sorted(folder.glob(f"*/{_FILE}"))]
-    # Finding each key's line is slow, and only a user's file needs it for its errors.
-    files = [from_mapping(tomllib.loads(read_source(p).text), p.name).table() for p in shipped]
+    files = [dict(_shipped_file(path)) for path in shipped]
     for path in dict.fromkeys(file.with_name(_FILE) for file in own):
         if path not in shipped and path.is_file():
             files.append(parse_toml(read_source(path)).table())
@@ -112,7 +118,7 @@ def load_knowledge(program: Program, rules: Iterable[Rules] = ()) -> Knowledge:
         for key, entry in _table(file.pop("words", None)).items():
             words.setdefault(key, []).extend(_texts(entry))
         unit_notions |= {n: e.expect(str) for n, e in _table(file.pop("units", None)).items()}
-    reader = _Reader(program, Vocabulary(words))
+    reader = _Reader(program, _vocabulary(tuple((key, tuple(its)) for key, its in words.items())))
     for file in files:
         for ruleset, entry in file.items():
             if ruleset in program.rulesets:
@@ -120,6 +126,17 @@ def load_knowledge(program: Program, rules: Iterable[Rules] = ()) -> Knowledge:
     for name, signal in reader.signals.items():
         reader.roles.setdefault(name, Role(signal, is_meter=reader.is_meter(name)))
     return Knowledge(reader.vocabulary, unit_notions, reader.roles, reader.kinds)
+
+
+@cache
+def _shipped_file(path: Path) -> Mapping[str, Entry]:
+    # Finding each key's line is slow, and only a user's file needs it for its errors.
+    return from_mapping(tomllib.loads(read_source(path).text), path.name).table()
+
+
+@lru_cache(maxsize=2)
+def _vocabulary(words: tuple[tuple[str, tuple[str, ...]], ...]) -> Vocabulary:
+    return Vocabulary(dict(words))
 
 
 def _table(entry: Entry | None) -> dict[str, Entry]:
@@ -164,6 +181,7 @@ class _Reader:
         self.signals = program.of_stage("signal")
         self.roles: dict[str, Role] = {}
         self.kinds: dict[str, Kind] = {}
+        self._terms: dict[str, str] = {}
 
     def is_meter(self, signal: str) -> bool:
         return "counts at most" in self._program.trust.habits.get(signal, ())
@@ -175,18 +193,20 @@ class _Reader:
         def signals(each: Entry | None) -> frozenset[str]:
             return frozenset(self._signal(ruleset, e.expect(str), e) for e in _items(each))
 
-        if plant.keys() - {"also"}:
+        self._terms = {name: e.expect(str) for name, e in _table(plant.get("terms")).items()}
+        if not plant.keys().isdisjoint(_KIND_KEYS):
             self.kinds[ruleset] = Kind(
                 signals(plant.get("named_by")),
                 tuple(map(signals, _items(plant.get("known_by")))),
                 tuple(map(signals, _items(plant.get("hinted_by")))),
+                tuple(self._test(ruleset, e.expect(str), e) for e in _items(plant.get("evidence"))),
                 self._notions(plant.get("called")),
                 self._notions(plant.get("not_with")),
                 plant["only_with"].expect(str) if "only_with" in plant else None,
             )
         for short, keys in table.items():
             signal = self.signals[self._signal(ruleset, short, keys)]
-            self.roles[signal.name] = self._role(signal, keys, self._notions(plant.get("also")))
+            self.roles[signal.name] = self._role(signal, keys, plant)
 
     def _signal(self, ruleset: str, short: str, entry: Entry) -> str:
         if f"{ruleset}.{short}" not in self.signals:
@@ -199,20 +219,22 @@ class _Reader:
             raise _unknown(entry, min(strange), self.vocabulary.notions)
         return notions
 
-    def _role(self, signal: Definition, entry: Entry, also: frozenset[str]) -> Role:
+    def _role(self, signal: Definition, entry: Entry, plant: Mapping[str, Entry]) -> Role:
         keys = entry.table(_ROLE_KEYS)
 
         def scored(key: str) -> dict[frozenset[str], float]:
             return {self._notions(e, n): e.expect(float) for n, e in _table(keys.get(key)).items()}
 
         def tests(key: str) -> tuple[Test, ...]:
-            return tuple(self._test(signal, e.expect(str), e) for e in _items(keys.get(key)))
+            return tuple(self._test(signal.ruleset, e.expect(str), e) for e in _items(keys.get(key)))
 
         units = _table(keys.get("units"))
+        against = _table(plant.get("against")) | _table(keys.get("against"))
         return Role(
             signal,
             names=scored("names"),
-            also=also | self._notions(keys.get("also")),
+            also=self._notions(plant.get("also")) | self._notions(keys.get("also")),
+            against={n: e.expect(float) for key, e in against.items() for n in self._notions(e, key)},
             makes=tuple(self._makes(signal, keys.get("makes"))),
             channel=_pattern(keys["channel"]) if "channel" in keys else None,
             modes=scored("modes"),
@@ -223,10 +245,11 @@ class _Reader:
             never=tests("never"),
             must=tests("must"),
             points=tuple(
-                self._test(signal, text, each, sorted(map(_pair, each.items())) or [(0, 0)])
+                self._test(signal.ruleset, text, each, sorted(map(_pair, each.items())) or [(0, 0)])
                 for text, each in _table(keys.get("points")).items()
             ),
             is_meter=self.is_meter(signal.name),
+            may_rest="may_rest" in keys and keys["may_rest"].expect(bool),
         )
 
     def _unit(self, signal: Definition, spelling: str, entry: Entry) -> str:
@@ -239,7 +262,7 @@ class _Reader:
     def _makes(self, signal: Definition, entry: Entry | None) -> Iterator[Make]:
         for each in _items(entry):
             keys = each.table(_MAKE_KEYS) if isinstance(each.value, dict) else {}
-            unit = keys.get("unit")
+            unit, usual = keys.get("unit"), keys.get("usual_unit")
             yield Make(
                 _pattern(keys.get("name", each)),
                 keys["points"].expect(float) if "points" in keys else _MAKE_POINTS,
@@ -248,13 +271,16 @@ class _Reader:
                 keys["factor"].expect(float) if "factor" in keys else 1.0,
                 {name: value.expect(str) for name, value in _table(keys.get("params")).items()},
                 keys["note"].expect(str) if "note" in keys else "",
+                self._unit(signal, usual.expect(str), usual) if usual else None,
             )
 
     def _test(
-        self, signal: Definition, text: str, entry: Entry, curve: Iterable[tuple[float, ...]] = ()
+        self, ruleset: str, text: str, entry: Entry, curve: Iterable[tuple[float, ...]] = ()
     ) -> Test:
+        terms = self._terms
+        in_full = re.sub(r"\w+", lambda w: f"({terms[w[0]]})" if w[0] in terms else w[0], text)
         try:
-            formula = parse_formula(text)
+            formula = parse_formula(in_full)
         except ValueError:
             message = Message(
                 "behaviour_unreadable",
@@ -263,6 +289,6 @@ class _Reader:
             )
             raise entry.error(message) from None
         named = (name for name in formula.names if name not in OWN_COLUMN)
-        others = tuple(self._signal(signal.ruleset, name, entry) for name in named)
+        others = tuple(self._signal(ruleset, name, entry) for name in named)
         values, points = tuple(x for x, _ in curve), tuple(y for _, y in curve)
         return Test(formula, others, (values, points) if values else None)

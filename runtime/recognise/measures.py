@@ -6,15 +6,16 @@ Series are the sampled rows. A truth is 1 or 0, and whatever is unknown is NaN.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from diag.runtime.arrays import Numbers
-from diag.runtime.recognise.sample import Moments
+from diag.runtime.recognise.sample import Moments, Sample
 
 _ENOUGH_ROWS = 12
+_COLUMNS_AT_ONCE = 500
 
 
 def _known(x: Numbers, where: Numbers | None = None) -> Numbers:
@@ -117,6 +118,25 @@ def magnitude(_: Moments, x: Numbers) -> Numbers:
     return np.abs(x)
 
 
+def unknown(_: Moments, x: float) -> float:
+    return float(math.isnan(x))
+
+
+def liveliest(sample: Sample, columns: Sequence[str]) -> list[str]:
+    """First those that move in step with another column and with the day, as a plant's do."""
+    at, columns = sample.moments, [each for each in columns if each in sample.traces]
+    series = [sample.traces[each].values for each in columns]
+    steps = np.nan_to_num(np.array([np.diff(x) for x in series], np.float32, ndmin=2))
+    steps /= np.linalg.norm(steps, axis=1, keepdims=True).clip(1e-9)
+    scores = []
+    for first in range(0, len(columns), _COLUMNS_AT_ONCE):
+        alike = np.abs(steps[first : first + _COLUMNS_AT_ONCE] @ steps.T)
+        alike[alike > 0.999] = 0  # Itself, and its copies.
+        scores += alike.max(axis=1).tolist()
+    days = np.nan_to_num([daily(at, x) for x in series])
+    return [columns[n] for n in np.argsort(-(2 * np.array(scores) + days), kind="stable")]
+
+
 MEASURES: dict[str, Callable[..., Any]] = {
     "share": mean,
     "abs": magnitude,
@@ -124,7 +144,7 @@ MEASURES: dict[str, Callable[..., Any]] = {
         each.__name__: each
         for each in (
             *(mean, median, low, high, levels, rising, roughness, correlation),
-            *(swing, daily, daily_low, peak_hour, from_peak, change, starting, stopping),
+            *(swing, daily, daily_low, peak_hour, from_peak, change, starting, stopping, unknown),
         )
     },
 }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import takewhile
@@ -19,7 +19,8 @@ from diag.runtime.recognise.knowledge import Knowledge, Make, Role
 from diag.runtime.recognise.words import SECOND, plain
 
 _FULL_NAME, _SHORT_NAME, _TITLE, _CHANNEL = 20.0, 12.0, 8.0, 3.0
-_PER_UNKNOWN_WORD, _MOST_UNKNOWN_WORDS, _FOR_A_SECOND = 0.6, 3, 1.5
+_PER_UNKNOWN_WORD, _MOST_UNKNOWN_WORDS, _FOR_A_SECOND = 1.25, 2, 1.5
+_NAMES_OF_A_DEVICE = 5
 _FILLER = "filler"
 _LONGEST = 200
 
@@ -35,7 +36,7 @@ class Name:
     from_unit: frozenset[str]
     unknown_words: int
     of_device: frozenset[str]
-    """The notions with which all names begin, and which therefore rule out nothing."""
+    """The notions with which all names begin or end, and which therefore rule out nothing."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Fit:
     make: Make | None = None
     needs_words: bool = False
     """The name is that of an operating mode, whose numbers would mean nothing."""
+    has_unknown_words: bool = False
 
 
 def read_names(logs: OpenLogs, knowledge: Knowledge) -> list[Name]:
@@ -55,12 +57,15 @@ def read_names(logs: OpenLogs, knowledge: Knowledge) -> list[Name]:
     vocabulary, generic = knowledge.vocabulary, {_FILLER, "state", *knowledge.unit_notions}
     files = {name: file for name, file in files.items() if vocabulary.read(name).notions <= generic}
     texts = [_texts(heading, files.get(heading.name)) for heading in logs.headings]
-    of_device = vocabulary.read(_common_start([own[0] for own in texts])).notions
+    words = [plain(own[0]).split() for own in texts]
+    start, end = _common_start(words), _common_start([each[::-1] for each in words])[::-1]
+    of_device = vocabulary.read(" ".join(start)).notions | vocabulary.read(" ".join(end)).notions
     readings = [[knowledge.vocabulary.read(text) for text in each] for each in texts]
     unknown = [frozenset[str]().union(*(r.unknown for r in each)) for each in readings]
-    # A word in most of the names, such as the device's, says nothing about any.
+    # A word in many of the names, such as the device's, says nothing about any.
     uses = Counter(word for words in unknown for word in words)
-    everywhere = {word for word, count in uses.items() if count > max(1, len(texts) / 2)}
+    many = min(_NAMES_OF_A_DEVICE, max(2, len(texts) // 2 + 1))
+    everywhere = {word for word, count in uses.items() if count >= many}
     implying = tuple(knowledge.unit_notions.items())
     return [
         Name(
@@ -76,10 +81,10 @@ def read_names(logs: OpenLogs, knowledge: Knowledge) -> list[Name]:
     ]
 
 
-def _common_start(names: Sequence[str]) -> str:
-    places = zip(*(plain(name).split() for name in names), strict=False)
+def _common_start(names: Sequence[Sequence[str]]) -> list[str]:
+    places = zip(*names, strict=False)
     shared = takewhile(lambda words: len(words) > 2 and len(set(words)) == 1, places)
-    return " ".join(words[0] for words in shared)
+    return [words[0] for words in shared]
 
 
 def _texts(heading: Heading, file: str | None) -> list[str]:
@@ -107,20 +112,43 @@ def name_fits(role: Role, names: Sequence[Name]) -> dict[str, Fit]:
     short = signal.name.partition(".")[2]
     own = {comparable(short): _SHORT_NAME, comparable(signal.name): _FULL_NAME}
     titles = {plain(text) for text in (short, signal.words.en, signal.words.de) if text}
-    allowed = role.also.union(*role.names, role.parts, [SECOND])
+    allowed = role.also.union(*role.names, role.parts, role.against, [SECOND])
     fits = {}
+    # The columns of a wide log differ mostly in their numbers.
+    by_meaning: dict[Hashable, Fit | None] = {}
     for name in names:
+        fit: Fit | None
         if name.key in own:
-            fits[name.column] = Fit(own[name.key], "own_name")
-        elif make := next((m for m in role.makes if any(map(m.pattern.search, name.texts))), None):
-            fits[name.column] = Fit(make.points, "name", make)
-        elif name.notions - name.of_device <= allowed and (fit := _described(role, name)):
+            fit = Fit(own[name.key], "own_name")
+        elif make := _make(role, name):
+            fit = Fit(make.points, "name", make) if make.points else None
+        elif not role.names and titles.intersection(name.texts):
+            fit = Fit(_TITLE, "name")
+        else:
+            on_terminal = bool(role.channel and any(map(role.channel.search, name.texts)))
+            meaning = name.notions, name.from_unit, name.unknown_words, on_terminal
+            if meaning not in by_meaning:
+                by_meaning[meaning] = _by_notions(role, name, allowed, on_terminal)
+            fit = by_meaning[meaning]
+        if fit:
             fits[name.column] = fit
-        elif name.notions <= allowed.union(*role.modes) and (mode := _best(role.modes, name)):
-            fits[name.column] = Fit(mode, "name", needs_words=True)
-        elif titles.intersection(name.texts) and not role.names:
-            fits[name.column] = Fit(_TITLE, "name")
     return fits
+
+
+def _make(role: Role, name: Name) -> Make | None:
+    for make in role.makes:
+        for text in name.texts:
+            if make.pattern.search(text):
+                return make
+    return None
+
+
+def _by_notions(role: Role, name: Name, allowed: frozenset[str], on_terminal: bool) -> Fit | None:
+    if name.notions - name.of_device <= allowed and (fit := _described(role, name, on_terminal)):
+        return fit
+    if name.notions <= allowed.union(*role.modes) and (mode := _best(role.modes, name)):
+        return Fit(mode, "name", needs_words=True)
+    return None
 
 
 def _best(patterns: Mapping[frozenset[str], float], name: Name) -> float:
@@ -135,14 +163,17 @@ def _best(patterns: Mapping[frozenset[str], float], name: Name) -> float:
     )
 
 
-def _described(role: Role, name: Name) -> Fit | None:
+def _described(role: Role, name: Name, on_terminal: bool) -> Fit | None:
     strange = _PER_UNKNOWN_WORD * min(name.unknown_words, _MOST_UNKNOWN_WORDS)
     if (points := _best(role.names, name)) > _CHANNEL + 1:
-        return Fit(points - strange, "name")
+        against = sum(role.against.get(notion, 0) for notion in name.notions - name.of_device)
+        return Fit(points - strange - against, "name", has_unknown_words=bool(strange))
     if not role.must:
         return None
-    if points or (role.channel and any(map(role.channel.search, name.texts))):
+    if not name.notions.isdisjoint(role.against):
+        return None
+    if points or on_terminal:
         return Fit(max(points, _CHANNEL) - strange, "channel")
     # Whoever gave the column a name of their own probably meant something else by it.
     says_nothing = name.notions - name.of_device <= role.also | {SECOND}
-    return Fit(-3 * strange, "values") if says_nothing else None
+    return Fit(-1.5 * strange, "values") if says_nothing else None

@@ -9,18 +9,20 @@ import numpy as np
 
 from diag.dsl.messages import Message
 from diag.runtime.readers import OpenLogs
-from diag.runtime.recognise.assign import CLEAR_LEAD, NEEDED, Placed, assign
+from diag.runtime.readers.options import ReadOptions
+from diag.runtime.recognise.assign import CLEAR_LEAD, NEEDED, Placed, assign, settled
 from diag.runtime.recognise.candidates import Candidate, Shortlists
 from diag.runtime.recognise.guesses import Certainty, Guess, Recognition
-from diag.runtime.recognise.knowledge import Kind, Knowledge, Role
-from diag.runtime.recognise.measures import daily
+from diag.runtime.recognise.kinds import Kinds, choose_kinds
+from diag.runtime.recognise.knowledge import Knowledge, Role
+from diag.runtime.recognise.measures import liveliest
 from diag.runtime.recognise.naming import Fit, name_fits, read_names
 from diag.runtime.recognise.sample import take_sample
 
 _LIKELY_LEAD, _SURE_LEAD = 2.0, 3.0
 _CONTRADICTED = 2.0
 _MOST_NAMED = 4
-_MOST_NAMELESS = 150
+_MOST_NAMELESS = 60
 
 
 def recognise(
@@ -28,13 +30,15 @@ def recognise(
     knowledge: Knowledge,
     rulesets: Sequence[str] = (),
     given: Mapping[str, tuple[str, ...]] | None = None,
+    options: ReadOptions | None = None,
 ) -> Recognition:
     """Without `rulesets`, they are chosen among those that say how one can tell.
 
-    `given` are signals that are settled already, with their columns if they have any.
+    `given` are signals that are settled already, with their columns if they have any. With the
+    `options` that the logs were opened with, a long log is not parsed whole.
     """
     with np.errstate(all="ignore"):
-        return _Recogniser(logs, knowledge, rulesets, given or {}).result()
+        return _Recogniser(logs, knowledge, rulesets, given or {}, options).result()
 
 
 class _Recogniser:
@@ -44,6 +48,7 @@ class _Recogniser:
         knowledge: Knowledge,
         rulesets: Sequence[str],
         given: Mapping[str, tuple[str, ...]],
+        options: ReadOptions | None,
     ) -> None:
         self._kinds, self._asked, self._given = knowledge.kinds, list(rulesets), given
         names = read_names(logs, knowledge)
@@ -58,7 +63,7 @@ class _Recogniser:
             if role.signal.ruleset in (rulesets or knowledge.kinds)
         }
         wanted = {column for fits in self._fits.values() for column in fits}
-        self._sample = take_sample(logs, [name.column for name in names if name.column in wanted])
+        self._sample = take_sample(logs, [n.column for n in names if n.column in wanted], options)
         self._thin_out_nameless()
         lists = Shortlists(self._sample, names, knowledge.vocabulary)
         lists.note_fraction(self._fits)
@@ -67,15 +72,13 @@ class _Recogniser:
         self._assigned: dict[tuple[str, ...], dict[str, Placed]] = {}
 
     def _thin_out_nameless(self) -> None:
-        """Of very many columns without a name, those stay that follow the day most."""
-        traces, moments = self._sample.traces, self._sample.moments
         nameless = {c for its in self._fits.values() for c in its if its[c].basis == "values"}
         if len(nameless) <= _MOST_NAMELESS:
             return
-        days = {c: np.nan_to_num(daily(moments, traces[c].values)) for c in nameless & set(traces)}
-        kept = set(sorted(days, key=lambda column: (-days[column], column))[:_MOST_NAMELESS])
+        kept = liveliest(self._sample, sorted(nameless))[:_MOST_NAMELESS]
         for role, its in self._fits.items():
-            self._fits[role] = {c: f for c, f in its.items() if f.basis != "values" or c in kept}
+            named = {column: fit for column, fit in its.items() if fit.basis != "values"}
+            self._fits[role] = named | {column: its[column] for column in kept if column in its}
 
     def _assign(self, rulesets: Sequence[str]) -> dict[str, Placed]:
         if tuple(rulesets) not in self._assigned:
@@ -83,41 +86,26 @@ class _Recogniser:
             self._assigned[tuple(rulesets)] = assign(lists, self._examiner)
         return self._assigned[tuple(rulesets)]
 
-    def _rulesets(self) -> tuple[list[str], bool]:
-        """And whether the log only hints at them."""
-        kinds = self._kinds
-        chosen = [name for name, kind in kinds.items() if _shows(kind, self._assign([name]))]
-        if len(chosen) > 1:
-            # Two kinds of plant must not both rest on the same columns.
-            together = self._assign(chosen)
-            chosen = [name for name in chosen if _shows(kinds[name], together)]
-        is_hint = all(kinds[name].only_with for name in chosen)
-        if is_hint:
-            chosen += [
-                name
-                for name, kind in kinds.items()
-                if kind.not_with.isdisjoint(self._notions)
-                and any(each <= _settled(self._assign([name])).keys() for each in kind.hinted_by)
-            ][:1]
-            is_hint = all(kinds[name].called.isdisjoint(self._notions) for name in chosen)
-        chosen = [name for name in chosen if kinds[name].only_with in (None, *chosen)]
-        return sorted(chosen, key=lambda name: kinds[name].only_with is not None), is_hint
-
     def result(self) -> Recognition:
-        rulesets, is_hint = (self._asked, False) if self._asked else self._rulesets()
+        kinds = Kinds(tuple(self._asked))
+        if not self._asked:
+            kinds = choose_kinds(self._kinds, self._notions, self._assign, self._examiner)
+        if kinds.might_be:
+            return self._unproven(kinds.might_be)
+        rulesets, is_hint = kinds.rulesets, kinds.is_hint
         placed = self._assign(rulesets)
-        settled = {n: each for n, each in _settled(placed).items() if n not in self._given}
-        used = {column for each in _settled(placed).values() for column in each.candidate.columns}
+        mapped = {n: each for n, each in settled(placed).items() if n not in self._given}
+        used = {column for each in settled(placed).values() for column in each.candidate.columns}
         unsettled = [
             role
             for role in self._lists
-            if role.signal.ruleset in rulesets and role.name not in (*settled, *self._given)
+            if role.signal.ruleset in rulesets and role.name not in (*mapped, *self._given)
         ]
         possible = {r.name: self._possible(r, placed.get(r.name), used) for r in unsettled}
-        makes = [each.candidate.fit.make for each in settled.values()]
+        makes = [each.candidate.fit.make for each in mapped.values()]
         return Recognition(
             tuple(rulesets),
-            {name: _guess(each, is_hint) for name, each in settled.items()},
+            {name: _guess(each, is_hint) for name, each in mapped.items()},
             {name: columns for name, columns in possible.items() if columns},
             {
                 role.name: column
@@ -128,6 +116,12 @@ class _Recogniser:
             {name: value for make in makes if make for name, value in make.params.items()},
             self._sample.changes_only,
         )
+
+    def _unproven(self, ruleset: str) -> Recognition:
+        """Nothing is mapped, but the candidates are named."""
+        placed = self._assign([ruleset])
+        left_open = {n: self._possible(p.candidate.role, p, ()) for n, p in placed.items()}
+        return Recognition(left_open=left_open, might_be=ruleset)
 
     def _possible(
         self, role: Role, placed: Placed | None, used: Collection[str]
@@ -146,22 +140,11 @@ class _Recogniser:
         ]
 
 
-def _settled(placed: Mapping[str, Placed]) -> dict[str, Placed]:
-    return {name: each for name, each in placed.items() if each.lead >= CLEAR_LEAD}
-
-
-def _shows(kind: Kind, placed: Mapping[str, Placed]) -> bool:
-    """A signal counts even where two columns vie for it: the plant has it either way."""
-    named = {n for n, each in placed.items() if each.candidate.is_named}
-    clear = {n for n in named if placed[n].candidate.fit.points >= NEEDED + _LIKELY_LEAD}
-    return bool(clear & kind.named_by) or any(each <= placed.keys() for each in kind.known_by)
-
-
 def _guess(placed: Placed, is_hint: bool) -> Guess:
     own = placed.candidate
     scale, make = own.scale, own.fit.make
     certainty: Certainty = "sure" if own.is_named and placed.lead >= _SURE_LEAD else "likely"
-    if certainty == "sure" and (scale.unit or scale.factor != 1) and not make:
+    if not make and (scale.unit or scale.factor != 1 or own.fit.has_unknown_words):
         certainty = "likely"
     note = make.note if make else ""
     guess = Guess(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +13,8 @@ from diag.dsl.errors import InputError
 from diag.runtime.arrays import DAY, HOUR, Numbers, Times
 from diag.runtime.readers import OpenLogs
 from diag.runtime.readers.log import Column, Log
+from diag.runtime.readers.options import ReadOptions
+from diag.runtime.recognise.thinning import thinned
 
 _MOST_DAYS = 24
 _MOST_ROWS = 3500
@@ -40,7 +43,7 @@ class Moments:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """A column's sampled values. The other fields are about all its rows."""
+    """A column's sampled values. The other fields are about all the rows that were read."""
 
     values: Numbers
     unit: str | None
@@ -73,7 +76,25 @@ class Sample:
         return 4 * sum(trace.is_sparse for trace in self.traces.values()) > len(self.traces)
 
 
-def take_sample(logs: OpenLogs, names: Sequence[str]) -> Sample:
+def take_sample(logs: OpenLogs, names: Sequence[str], options: ReadOptions | None) -> Sample:
+    fewer, stride = thinned(logs, options) if options else (logs, 1)
+    if stride > 1:
+        with suppress(InputError):
+            sample = _sample(fewer, names, stride)
+            # Where a value is written only now and then, every row counts.
+            is_sparse = any(trace.is_sparse for trace in sample.traces.values())
+            unseen = [name for name in names if name not in sample.traces]
+            if not (is_sparse or (unseen and _have_values(logs, unseen))):
+                return sample
+    return _sample(logs, names, 1)
+
+
+def _have_values(logs: OpenLogs, names: Sequence[str]) -> bool:
+    columns = (column for log in _readable(logs, names) for column in log.columns.values())
+    return any(np.isfinite(column.values).any() for column in columns)
+
+
+def _sample(logs: OpenLogs, names: Sequence[str], stride: int) -> Sample:
     rows = min(_MOST_ROWS, max(_FEWEST_ROWS, _SAMPLED_CELLS // max(len(names), 1)))
     at_once = _FEW_COLUMNS
     if len(names) > _FEW_COLUMNS:
@@ -84,7 +105,7 @@ def take_sample(logs: OpenLogs, names: Sequence[str]) -> Sample:
             moments = moments or _moments(log, rows)
             places = (np.searchsorted(log.time, moments.time, side="right") - 1).clip(0)
             for name, column in log.columns.items():
-                if trace := _trace(column, log.time, places, moments):
+                if trace := _trace(column, log.time, places, moments, stride):
                     traces[name] = trace
     return Sample(moments or _moments(logs.read([]), rows), traces)
 
@@ -113,7 +134,7 @@ def _moments(log: Log, most_rows: int) -> Moments:
     return Moments(time, log.clock.to_local(time))
 
 
-def _trace(column: Column, time: Times, places: Times, moments: Moments) -> Trace | None:
+def _trace(column: Column, time: Times, places: Times, moments: Moments, stride: int) -> Trace | None:
     values = column.values
     known = np.isfinite(values)
     count = int(np.count_nonzero(known))
@@ -132,7 +153,7 @@ def _trace(column: Column, time: Times, places: Times, moments: Moments) -> Trac
         held = np.where(before >= 0, present[before], np.nan)
         sampled = held if is_sparse else np.where(known[places], sampled, np.nan)
     entries = count if column.own_rows is None else np.count_nonzero(column.own_rows)
-    per_day = entries * DAY / max(int(time[-1] - time[0]), 1)
+    per_day = stride * entries * DAY / max(int(time[-1] - time[0]), 1)
     least, most = float(present.min()), float(present.max())
     return Trace(
         sampled, column.unit, column.labels, least, most, coverage, float(per_day), is_sparse

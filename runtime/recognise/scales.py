@@ -21,6 +21,7 @@ from diag.runtime.recognise.words import Vocabulary
 _FRACTIONS = (0.1, 0.01)
 _ROWS_TO_TELL_WHOLE = 20
 _STRAY_SHARE, _STRAY_CODES = 0.05, 3
+_UNIT_UNCLEAR = Message("guess_unit_unclear", "its unit is unclear")
 
 
 @dataclass(frozen=True)
@@ -55,14 +56,14 @@ def in_own_unit(role: Role, trace: Trace, scale: Scale) -> Numbers:
 def switch_scale(role: Role, trace: Trace, fit: Fit, vocabulary: Vocabulary) -> Scale | None:
     if trace.labels:
         said = {label: vocabulary.read(label).notions for label in trace.labels[:50]}
-        fitting = role.on | {"running", "mode", "state", "filler", "charging"}
+        fitting = role.on | role.also | {"running", "mode", "state", "filler", "charging"}
         on = [label for label, its in said.items() if its & role.on and its <= fitting]
         if not on and not fit.needs_words:
             on = [label for label, its in said.items() if "running" in its and its <= fitting]
         return Scale(on=tuple(on)) if on and fit.basis in ("own_name", "name") else None
     if fit.make or fit.basis == "own_name":
         return Scale(on=fit.make.on if fit.make else ())
-    always_on = trace.least == trace.most and trace.most in (1, 100)
+    always_on = trace.least == trace.most and trace.most in (1, 100, 255)
     if (
         fit.needs_words
         or trace.unit not in (None, "%", "A")
@@ -81,10 +82,12 @@ def number_scale(
     type_ = role.signal.type
     if type_.kind != "number" or (type_.is_code and trace.labels):
         return Scale()
-    if trace.labels or (
-        trace.unit and type_.unit.symbol and not unit_named(trace.unit, type_.unit)
-    ):
+    if trace.labels:
         return None
+    if trace.unit and type_.unit.symbol and not unit_named(trace.unit, type_.unit):
+        # Such as `rps`, which is no unit here; the make's convention says what it means.
+        is_meant = fit.make and fit.make.unit and not _is_physical(trace.unit) and trace.unit != "%"
+        return Scale(fit.make.unit) if fit.make and is_meant else None
     if not type_.unit.symbol and trace.unit and fit.basis != "own_name":
         # A count may be in pieces or pulses, but not in hours or percent.
         return None if trace.unit == "%" or _is_physical(trace.unit) else Scale()
@@ -93,6 +96,8 @@ def number_scale(
     factor = fit.make.factor if fit.make else 1.0
     if fit.make and fit.make.unit and not trace.unit:
         return Scale(fit.make.unit, factor)
+    if fit.make and fit.make.usual_unit and not trace.unit:
+        return Scale(fit.make.usual_unit, factor, doubt=_UNIT_UNCLEAR)
     for scale in _scales(role, trace, _size(role, trace, moments), fraction):
         scale = Scale(scale.unit, scale.factor * factor, doubt=scale.doubt)
         if _is_plausible(role, trace, scale):
@@ -110,7 +115,8 @@ def _is_physical(spelling: str) -> bool:
 def _shows_life(role: Role, trace: Trace) -> bool:
     """An input with nothing on it reads one value for ever, and would look like a fault."""
     if role.signal.type.unit.point:
-        return trace.least != trace.most and (trace.least, trace.most) not in ((0, 1), (0, 100))
+        moves = role.may_rest or trace.least != trace.most
+        return moves and (trace.least, trace.most) not in ((0, 1), (0, 100))
     may_idle = not role.units or any(low <= 0 for low, _ in role.units.values())
     return trace.least != trace.most or (may_idle and not (role.is_meter and trace.most == 0))
 
@@ -151,8 +157,7 @@ def _scales(role: Role, trace: Trace, size: float, fraction: float | None) -> It
         # A large plant's litres a minute look like a small one's litres an hour. Between watts
         # and kilowatts there is room enough.
         if usual and usual[0].unit and declared.dimension != POWER and not role.is_meter:
-            doubt = Message("guess_unit_unclear", "its unit is unclear")
-            usual = [Scale(usual[0].unit, doubt=doubt)]
+            usual = [Scale(usual[0].unit, doubt=_UNIT_UNCLEAR)]
         yield from usual if role.units else [Scale()]
         return
     stated = unit_named(trace.unit, declared)

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate
 
 SECOND = "second"
@@ -14,10 +15,11 @@ _SHORT = 4
 _SEAMS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _TERMINAL = re.compile(
     r"\b(t|s|r|a|e|f|o|ai|ana|dig|sensor|fuhler|relais|relay|eingang|ausgang|input|output|column"
-    r"|col|channel|kanal|ch) \d+\b|^\d+ "
+    r"|ts|ps|col|channel|kanal|ch) \d+\b|^\d+ "
 )
 
 
+@lru_cache(maxsize=8192)
 def plain(text: str) -> str:
     """`Rücklauf_WP1` and `RuecklaufWP 1` are both `rucklauf wp 1`."""
     text = _SEAMS.sub(" ", text.replace("\u00ad", "")).casefold().replace("ł", "l")
@@ -75,7 +77,11 @@ class Vocabulary:
         ]
         if any(len(word) == 1 and word in "23456789" for word in rest):
             notions.add(SECOND)
-        unknown = (word for word in rest if len(word) > 2 and not word.isdigit())
+        unknown = [word for word in rest if len(word) > 2 and not word.isdigit()]
+        for word, end in zip(words, ends, strict=True):
+            if word not in rest:  # Part of a compound can be unknown too; an ending is shorter.
+                left = ("." if n in covered else text[n] for n in range(end - len(word), end))
+                unknown += re.findall(r"[^\W\d]{4,}", "".join(left))
         return Reading(frozenset(notions), frozenset(unknown))
 
     def _longest(self, text: str, start: int, borders: set[int], follows_entry: bool) -> int:

@@ -1,11 +1,13 @@
 """`diag run LOGS` with nothing else, and `diag init` on top of a plant file."""
 
+import re
 import tomllib
 
 import pytest
 
 from diag import run
-from tests.runtime.recognise.plants import log_of, solar
+from diag.propose.given_file import saying, with_lines
+from tests.runtime.recognise.plants import heat_pump, log_of, solar
 from tests.support import diag, write
 
 NAMES = {"collector_temp": "Kollektor", "tank_bottom_temp": "Speicher unten", "pump": "Solarpumpe"}
@@ -94,6 +96,46 @@ def test_init_keeps_what_is_given_and_adds_to_it(log, tmp_path):
     written = tomllib.loads(ran.out)
     written.pop("traits", None)
     assert written == expected
+
+
+SPELLINGS = [
+    '[signals]  # wired in May\nsolar.pump = "Solarpumpe"  # R1\n\n# From the invoice\n[params]\nsolar.area = "6 m²"\n',
+    '# Roof\n[signals.solar]\n# R1\npump = "Solarpumpe"\n[about]\nowner = """A\n[signals]\n"""\n',
+    'rulesets = [  # no more\n  "solar",\n]\nsignals.solar.pump = "Solarpumpe"  # R1\r\n',
+    '# Roof\nsignals = { solar = { pump = "Solarpumpe" } }',
+]
+
+
+@pytest.mark.parametrize("text", SPELLINGS)
+def test_init_keeps_comments_and_layout(text):
+    content = tomllib.loads(text)
+    lines = ['solar.collector_temp = "K"  # guess', '# solar.flow_rate = ""']
+    additions = {"": ['name = "x"'], "signals": lines, "log": ["changes_only = true"]}
+    written = with_lines(saying(text.replace("\r", ""), content), additions, ["# The end"])
+    content["signals"]["solar"]["collector_temp"] = "K"
+    assert tomllib.loads(written) == content | {"name": "x", "log": {"changes_only": True}}
+    assert [line for line in text.splitlines() if "#" in line and line not in written] == []
+    if "{" not in text:
+        offered = tomllib.loads(re.sub(r"# (?=\S*flow_rate)", "", written))
+        assert offered["signals"]["solar"]["flow_rate"] == ""
+
+
+def test_init_on_its_own_file_changes_nothing(log, tmp_path):
+    plant = write(tmp_path / "given.toml", SPELLINGS[0])
+    write(plant, first := diag("init", log, "--plant", plant).out)
+    assert "# From the invoice\n[params]" in first and '"Solarpumpe"  # R1\nsolar.coll' in first
+    assert diag("init", log, "--plant", plant).out == first
+
+
+def test_without_proof_of_the_kind_the_candidates_are_named(tmp_path):
+    plant = heat_pump()
+    columns = {"a": plant["on"], "b": plant["supply"], "c": plant["return"]}
+    log_of(columns).write_csv(tmp_path / "log.csv")
+    ran = diag("run", tmp_path)
+    said = " ".join(ran.err.split())
+    assert ran.status == 2 and "`heat_pump.supply_temp`: b" in said and "--rules heat_pump" in said
+    proposed = tomllib.loads(diag("init", tmp_path, "--rules", "heat_pump").out)
+    assert proposed["signals"]["heat_pump"]["return_temp"] == "c"
 
 
 def test_init_fits_on_a_screen_unless_asked_for_all(log):

@@ -34,6 +34,7 @@ def command(
     """Propose a plant file for a log, on standard output or in a file."""
     from diag.dsl.errors import error_in
     from diag.dsl.support.atomic_write import replacing
+    from diag.dsl.support.decode import read_source
     from diag.propose.given_file import given_content, rulesets_seen_from
     from diag.propose.plant_text import plant_text
     from diag.propose.propose import propose
@@ -55,7 +56,8 @@ def command(
     proposal = propose(logs, rules or [], load_plant(plant))
     folder = out.parent if out else Path()
     proposal = replace(proposal, rulesets=rulesets_seen_from(folder, proposal.rulesets))
-    text = plant_text(proposal, given_content(plant, folder), everything)
+    given_text = read_source(plant).text if plant else ""
+    text = plant_text(proposal, given_content(plant, folder), everything, given_text)
     if out is None:
         print(text, end="")
         if sys.stdout.isatty():

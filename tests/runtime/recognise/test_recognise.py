@@ -1,5 +1,7 @@
 """Which column is taken for which signal, on plants that are built here."""
 
+import tomllib
+from collections import Counter
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -7,11 +9,15 @@ import polars as pl
 import pytest
 
 from diag.compiler.cache import program_to_run
-from diag.compiler.load.find import shipped_rulesets
+from diag.compiler.load.find import shipped_folder, shipped_rulesets
 from diag.dsl.errors import InputError
 from diag.runtime.readers import open_logs
+from diag.runtime.readers.options import ReadOptions
+from diag.runtime.recognise import thinning
 from diag.runtime.recognise.knowledge import load_knowledge
 from diag.runtime.recognise.recognise import recognise
+from diag.runtime.recognise.sample import take_sample
+from diag.runtime.recognise.words import plain
 from tests.runtime.recognise.plants import HOUR, heat_pump, log_of, solar
 from tests.support import write
 
@@ -76,11 +82,87 @@ def test_swapped_probes_keep_their_names_so_that_the_rules_can_tell(found):
     assert result.guesses["solar.tank_top_temp"].doubt.code == "guess_contradicted"
 
 
-def test_a_heat_pump_is_no_solar_plant(found):
+def nameless(plant):
+    return {f"x{n}": x for n, x in enumerate(plant.values())}
+
+
+def test_a_nameless_heat_pump_needs_evidence_that_it_is_no_boiler(found):
     plant = heat_pump()
-    result = found({f"x{n}": values for n, values in enumerate(plant.values())})
-    assert "solar" not in result.rulesets
-    assert result.doubtful == set(result.guesses), "a boiler would look the same"
+    unproven = found(nameless(plant))
+    assert (unproven.rulesets, unproven.guesses, unproven.might_be) == ((), {}, "heat_pump")
+    assert unproven.left_open["heat_pump.supply_temp"] == ("x1",)
+    lagging = (plant["hot gas"] - 25) / 50
+    brine = found(nameless(plant | {"brine": np.round(9 - 6 * lagging + HOUR / 12, 1)}))
+    assert brine.rulesets == ("heat_pump",)
+    assert [mapped(brine)[role] for role in ("compressor", "supply_temp", "return_temp")] == [
+        *("x0", "x1", "x2")
+    ]
+
+
+@pytest.mark.parametrize(("power", "rulesets"), [(1.8, ("heat_pump",)), (7.0, ())])
+def test_a_heat_pump_gives_more_heat_than_it_draws(found, power, rulesets):
+    plant = heat_pump()
+    meters = {"y1 [l/min]": 20 * plant["on"], "y2 [kW]": power * plant["on"]}
+    assert found(nameless(plant) | meters).rulesets == rulesets
+
+
+def test_a_tank_that_is_charged_each_noon_is_no_solar_plant(found):
+    on = ((HOUR > 12) & (HOUR < 13)) * 1.0
+    since = (HOUR - 12) % 24
+    hot_gas = 14 + HOUR / 8 + np.where(on, 70 * since**0.3, 70 * np.exp(1 - since.clip(1)))
+    tank = np.where(on, 35 + 15 * since, 50.6 - since * 0.65)
+    assert found({"T1": hot_gas.round(1), "T2": tank.round(1), "R1": on}).guesses == {}
+
+
+def test_a_plant_is_found_among_many_columns(found):
+    walks = 30 + np.random.default_rng(0).normal(0, 0.3, (200, len(HOUR))).cumsum(axis=1)
+    result = mapped(found(nameless(solar()) | {f"y{n}": x.round(1) for n, x in enumerate(walks)}))
+    assert [result[role] for role in ("collector_temp", "tank_bottom_temp", "pump")] == [
+        *("x0", "x1", "x5")
+    ]
+    assert not any(column.startswith("y") for column in result.values())
+
+
+def test_a_large_field_under_process_tags(found):
+    plant, sun = solar(), np.sin((HOUR - 6) / 14 * np.pi).clip(0) * (HOUR > 6)
+    result = found(
+        {
+            "Sol2_Pri_Panels_TT_PV": np.round(25 + 3 * np.sin(HOUR), 1),
+            "Sol2_Pri_Inlet_TT_PV": np.round(26 + 55 * sun, 1),
+            "Sol2_Pri_Flow_FT_PV": 40 * plant["pump"] * sun,
+            "Sol2_Pri_Irrad_SS_PV": 900 * sun,
+        }
+    )
+    assert {role: guess.columns[0][9:14] for role, guess in result.guesses.items()} == {
+        "solar.supply_temp": "Inlet",
+        "solar.return_temp": "Panel",
+        "solar.flow_rate": "Flow_",
+        "solar.irradiance": "Irrad",
+    }
+    assert result.guesses["solar.flow_rate"].doubt.code == "guess_unit_unclear"
+
+
+def test_a_word_that_is_not_understood_makes_no_sure_guess(found):
+    plant = heat_pump()
+    result = found({"Verdichter": plant["on"], "Vorlauf Werkstatt": plant["supply"]})
+    assert result.guesses["heat_pump.supply_temp"].certainty == "likely"
+
+
+def test_no_word_has_two_meanings():
+    words = tomllib.loads((shipped_folder() / "column_words.toml").read_text("utf-8"))["words"]
+    meanings = {(plain(word).replace(" ", ""), key) for key, its in words.items() for word in its}
+    assert [word for word, count in Counter(w for w, _ in meanings).items() if count > 1] == []
+
+
+@pytest.mark.parametrize("is_sparse", [False, True])
+def test_a_long_log_is_thinned_unless_every_row_counts(tmp_path, monkeypatch, is_sparse):
+    monkeypatch.setattr(thinning, "_FEWEST_ROWS", 100)
+    rows = np.arange(len(HOUR))
+    rare = pl.Series(np.where((rows % 50 == 1) | (not is_sparse), rows, np.nan), nan_to_null=True)
+    log_of({"amount": np.ones(len(HOUR)), "rare": rare}).write_csv(tmp_path / "log.csv")
+    sample = take_sample(open_logs([tmp_path]), ["amount", "rare"], ReadOptions())
+    assert len(sample.moments.time) == len(HOUR) // (1 if is_sparse else 2)
+    assert sample.traces["amount"].entries_per_day == pytest.approx(288, rel=0.01)
 
 
 def test_a_switch_is_no_temperature_and_a_boiler_no_heat_pump(found):
