@@ -45,7 +45,7 @@ _SAME = (
     {"solar.ambient_temp", "heat_pump.outdoor_temp"},
     {"energy.tank_temp", "heat_pump.hot_water_temp"},
 )
-_PLAIN_WORDS = ("on", "an", "aan", "100", "255")
+_PLAIN_WORDS = ("on", "true", "an", "aan", "100", "255")
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,9 @@ def presented(log: KnownLog, hidden: bool, number: int) -> tuple[pl.DataFrame, d
     return pl.DataFrame(table), origins
 
 
-def _is_right(log: KnownLog, signal: str, guess: Guess, columns: tuple[str, ...], unit: str) -> bool:
+def _is_right(
+    log: KnownLog, signal: str, guess: Guess, columns: tuple[str, ...], unit: str
+) -> bool:
     if signal == "energy.room_temp":
         return columns == ("Living room",)
     same = next((each for each in _SAME if signal in each), {signal, *_DRIVES.get(signal, ())})
@@ -131,7 +133,9 @@ def trial(cases: Iterable[tuple[KnownLog, bool]]) -> None:
         for signal, columns in outcome.wrong.items():
             certainty = outcome.found.guesses[signal].certainty
             print(f"Wrong in {log.name}: {signal} = {' + '.join(columns)}, {certainty}")
-    print("| Plants | Names | Logs | Essential signals right | All signals right | Mapped wrongly |")
+    print(
+        "| Plants | Names | Logs | Essential signals right | All signals right | Mapped wrongly |"
+    )
     print("|---|---|---|---|---|---|")
     for (kind, naming), n in sorted(counts.items()):
         shares = (("essential_right", "essential"), ("right", "roles"), ("wrong", "mapped"))

@@ -100,7 +100,9 @@ def recognise_shipped(
     )
     if set(named) <= set(found.rulesets):
         return found
-    return recognise(logs, knowledge, list(dict.fromkeys([*found.rulesets, *named])), options=options)
+    return recognise(
+        logs, knowledge, list(dict.fromkeys([*found.rulesets, *named])), options=options
+    )
 
 
 def remarks(found: Path | None, recognition: Recognition | None) -> Iterator[Message]:

@@ -13,6 +13,8 @@ NEEDED = 4.0
 """The points that a column must earn to be better than none."""
 CLEAR_LEAD = 1.0
 _BEAM = 24
+_HOPELESS = 12.0
+"""So many points behind, an assignment no longer catches up."""
 
 _Choice = tuple[Candidate | None, ...]
 """One entry for each role so far."""
@@ -135,7 +137,9 @@ class _Search:
                 if each is None or self._clashes[each].isdisjoint(choice)
             ]
             grown.sort(key=lambda each: -each[0])
-            beam = [each for each in grown[:_BEAM] if each[0] > -math.inf] or grown[:1]
+            beam = [each for each in grown[:_BEAM] if each[0] > grown[0][0] - _HOPELESS] or grown[
+                :1
+            ]
         return [choice for _, choice in beam]
 
     def neighbours(self, choice: _Choice) -> Iterator[_Choice]:

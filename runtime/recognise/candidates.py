@@ -84,7 +84,9 @@ class Examiner:
             return self._value(test, {}, others) > 0
         used = {column for each in others for column in each.columns}
         for column, trace in self._traces.items():
-            names: _Names = dict.fromkeys(("x", "raw"), ((column,), partial(np.array, trace.values)))
+            names: _Names = dict.fromkeys(
+                ("x", "raw"), ((column,), partial(np.array, trace.values))
+            )
             names["has_unit"] = (column,), partial(float, trace.unit is not None)
             names["on_terminal"] = None, float
             if column not in used and self._value(test, names, others) > 0:
@@ -168,6 +170,8 @@ class Shortlists:
             name = self._names[each.columns[0]]
             if SECOND in role.parts:
                 stem, part = re.sub(r"\d", "", name.key), re.sub(r"\D", "", name.key)
+            elif each.fit.make:
+                stem, part = "", str("hot_water" in name.notions)
             else:
                 stem = " ".join(sorted(name.notions - role.parts))
                 part = " ".join(sorted(name.notions & role.parts))

@@ -36,7 +36,7 @@ class Scope:
     names: Mapping[str, tuple[Hashable, Callable[[], Any]]]
     """For each name: what identifies its values, and how to get them."""
     memory: dict[Hashable, Any]
-    """Summaries are kept, since many assignments share them."""
+    """Results are kept, since many assignments share them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +88,7 @@ def _names(parts: list[Formula]) -> tuple[str, ...]:
 def _applied(function: Callable[..., Any], *operands: ast.expr) -> Formula:
     parts = [_formula(each) for each in operands]
     is_series = any(part.is_series for part in parts)
-    return Formula(_names(parts), is_series, lambda s: function(*(p.value(s) for p in parts)))
+    return Formula(_names(parts), is_series, lambda s: function(*[p.value(s) for p in parts]))
 
 
 def _call(name: str, arguments: list[ast.expr], text: str) -> Formula:
@@ -102,10 +102,11 @@ def _call(name: str, arguments: list[ast.expr], text: str) -> Formula:
         return function(scope.moments, *(part.value(scope) for part in parts))
 
     def remembered(scope: Scope) -> Any:
-        key = (text, *(scope.names[each][0] for each in names))
+        key = (text, *[scope.names[each][0] for each in names])
         if key not in scope.memory:
             scope.memory[key] = computed(scope)
         return scope.memory[key]
 
     is_series = name in _GIVE_SERIES or (name == "abs" and parts[0].is_series)
-    return Formula(names, is_series, computed if is_series else remembered)
+    # Series of several columns are too many to keep.
+    return Formula(names, is_series, computed if is_series and len(names) > 1 else remembered)

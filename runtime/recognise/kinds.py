@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from diag.runtime.recognise.assign import NEEDED, Placed, settled
 from diag.runtime.recognise.candidates import Examiner
-from diag.runtime.recognise.knowledge import Kind
+from diag.runtime.recognise.knowledge import Kind, Test
 
 _PLAIN_NAME = NEEDED + 2
 
@@ -29,9 +29,9 @@ def choose_kinds(
 ) -> Kinds:
     """`notions` are those of all the log's names; `assign` places the signals of some rulesets."""
 
-    def has_evidence(kind: Kind, placed: Mapping[str, Placed]) -> bool:
+    def any_holds(tests: Sequence[Test], placed: Mapping[str, Placed]) -> bool:
         candidates = [each.candidate for each in placed.values()]
-        return any(examiner.holds(test, candidates) for test in kind.evidence)
+        return any(examiner.holds(test, candidates) for test in tests)
 
     def lists_met(
         lists: Sequence[frozenset[str]], kind: Kind, placed: Mapping[str, Placed]
@@ -41,7 +41,7 @@ def choose_kinds(
         if any(all(placed[name].candidate.is_named for name in each) for each in met):
             return True
         is_clear = any(len(each - settled(placed).keys()) <= 1 for each in met)
-        return is_clear and (not kind.evidence or has_evidence(kind, placed))
+        return is_clear and (not kind.evidence or any_holds(kind.evidence, placed))
 
     def shows(name: str, placed: Mapping[str, Placed]) -> bool:
         """A signal counts even where two columns vie for it: the plant has it either way."""
@@ -56,6 +56,8 @@ def choose_kinds(
         # Two kinds of plant must not both rest on the same columns.
         together = assign(chosen)
         chosen = [name for name in chosen if shows(name, together)]
+        if sum(not kinds[name].only_with for name in chosen) > 1:
+            chosen = [name for name in chosen if not any_holds(kinds[name].yields_if, together)]
     is_hint = all(kinds[name].only_with for name in chosen)
     if is_hint:
         possible = {n: kind for n, kind in kinds.items() if kind.not_with.isdisjoint(notions)}

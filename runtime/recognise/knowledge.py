@@ -22,7 +22,16 @@ from diag.runtime.recognise.words import Vocabulary
 OWN_COLUMN = ("x", "raw", *ABOUT_COLUMN)
 """What a formula may say about the column that is being tried."""
 _FILE = "columns.toml"
-_KIND_KEYS = ("named_by", "known_by", "hinted_by", "evidence", "called", "not_with", "only_with")
+_KIND_KEYS = (
+    "named_by",
+    "known_by",
+    "hinted_by",
+    "evidence",
+    "yields_if",
+    "called",
+    "not_with",
+    "only_with",
+)
 _PLANT_KEYS = ("also", "against", "terms", *_KIND_KEYS)
 _ROLE_KEYS = (
     *("names", "also", "against", "makes", "channel", "modes", "on", "units", "parts", "shared"),
@@ -88,6 +97,7 @@ class Kind:
     known_by: tuple[frozenset[str], ...]
     hinted_by: tuple[frozenset[str], ...]
     evidence: tuple[Test, ...]
+    yields_if: tuple[Test, ...]
     called: frozenset[str]
     not_with: frozenset[str]
     only_with: str | None
@@ -193,13 +203,17 @@ class _Reader:
         def signals(each: Entry | None) -> frozenset[str]:
             return frozenset(self._signal(ruleset, e.expect(str), e) for e in _items(each))
 
+        def tests(each: Entry | None) -> tuple[Test, ...]:
+            return tuple(self._test(ruleset, e.expect(str), e) for e in _items(each))
+
         self._terms = {name: e.expect(str) for name, e in _table(plant.get("terms")).items()}
         if not plant.keys().isdisjoint(_KIND_KEYS):
             self.kinds[ruleset] = Kind(
                 signals(plant.get("named_by")),
                 tuple(map(signals, _items(plant.get("known_by")))),
                 tuple(map(signals, _items(plant.get("hinted_by")))),
-                tuple(self._test(ruleset, e.expect(str), e) for e in _items(plant.get("evidence"))),
+                tests(plant.get("evidence")),
+                tests(plant.get("yields_if")),
                 self._notions(plant.get("called")),
                 self._notions(plant.get("not_with")),
                 plant["only_with"].expect(str) if "only_with" in plant else None,
@@ -226,7 +240,9 @@ class _Reader:
             return {self._notions(e, n): e.expect(float) for n, e in _table(keys.get(key)).items()}
 
         def tests(key: str) -> tuple[Test, ...]:
-            return tuple(self._test(signal.ruleset, e.expect(str), e) for e in _items(keys.get(key)))
+            return tuple(
+                self._test(signal.ruleset, e.expect(str), e) for e in _items(keys.get(key))
+            )
 
         units = _table(keys.get("units"))
         against = _table(plant.get("against")) | _table(keys.get("against"))
@@ -234,7 +250,9 @@ class _Reader:
             signal,
             names=scored("names"),
             also=self._notions(plant.get("also")) | self._notions(keys.get("also")),
-            against={n: e.expect(float) for key, e in against.items() for n in self._notions(e, key)},
+            against={
+                n: e.expect(float) for key, e in against.items() for n in self._notions(e, key)
+            },
             makes=tuple(self._makes(signal, keys.get("makes"))),
             channel=_pattern(keys["channel"]) if "channel" in keys else None,
             modes=scored("modes"),

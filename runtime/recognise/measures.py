@@ -22,7 +22,8 @@ def _known(x: Numbers, where: Numbers | None = None) -> Numbers:
     """Empty for a log that is too short to show any behaviour."""
     if len(x) < _ENOUGH_ROWS:
         return x[:0]
-    return x[~np.isnan(x) if where is None else ~np.isnan(x) & (where > 0)]
+    x = x if where is None else x[where > 0]
+    return x[~np.isnan(x)]
 
 
 def _quantile(x: Numbers, share: float) -> float:
@@ -63,9 +64,13 @@ def roughness(_: Moments, x: Numbers) -> float:
 
 
 def correlation(_: Moments, x: Numbers, y: Numbers, where: Numbers | None = None) -> float:
-    x, y = _known(x + 0 * y, where), _known(y + 0 * x, where)
-    scale = float(x.std() * y.std()) if len(x) > 3 else 0.0
-    return float(((x - x.mean()) * (y - y.mean())).mean()) / scale if scale else math.nan
+    rows = ~np.isnan(x + y) if where is None else ~np.isnan(x + y) & (where > 0)
+    if len(x) < _ENOUGH_ROWS or (count := int(np.count_nonzero(rows))) <= 3:
+        return math.nan
+    x, y = x[rows], y[rows]
+    x, y = x - x.sum() / count, y - y.sum() / count
+    scale = math.sqrt(float(x @ x) * float(y @ y))
+    return float(x @ y) / scale if scale > 1e-9 else math.nan
 
 
 def swing(at: Moments, x: Numbers) -> float:

@@ -23,6 +23,7 @@ _PER_UNKNOWN_WORD, _MOST_UNKNOWN_WORDS, _FOR_A_SECOND = 1.25, 2, 1.5
 _NAMES_OF_A_DEVICE = 5
 _FILLER = "filler"
 _LONGEST = 200
+_REGISTER = re.compile(r"^(input|holding)[\W_]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,12 @@ def read_names(logs: OpenLogs, knowledge: Knowledge) -> list[Name]:
     words = [plain(own[0]).split() for own in texts]
     start, end = _common_start(words), _common_start([each[::-1] for each in words])[::-1]
     of_device = vocabulary.read(" ".join(start)).notions | vocabulary.read(" ".join(end)).notions
-    readings = [[knowledge.vocabulary.read(text) for text in each] for each in texts]
+    # Modbus tools begin each name with its kind of register, and then `input` is no inlet.
+    are_registers = sum(each[:1] == ["input"] for each in words) >= _NAMES_OF_A_DEVICE
+    readings = [
+        [vocabulary.read(_REGISTER.sub("", text) if are_registers else text) for text in each]
+        for each in texts
+    ]
     unknown = [frozenset[str]().union(*(r.unknown for r in each)) for each in readings]
     # A word in many of the names, such as the device's, says nothing about any.
     uses = Counter(word for words in unknown for word in words)
@@ -72,7 +78,7 @@ def read_names(logs: OpenLogs, knowledge: Knowledge) -> list[Name]:
             heading.name,
             comparable(heading.name),
             tuple(map(plain, own)),
-            frozenset[str]().union(*(r.notions for r in read)) - {_FILLER},
+            frozenset[str]().union(*(r.notions for r in read)) - {_FILLER} - (of_device & {SECOND}),
             _implied(heading.unit, implying),
             len(words - everywhere),
             of_device,
@@ -170,7 +176,7 @@ def _described(role: Role, name: Name, on_terminal: bool) -> Fit | None:
         return Fit(points - strange - against, "name", has_unknown_words=bool(strange))
     if not role.must:
         return None
-    if not name.notions.isdisjoint(role.against):
+    if not (name.notions - {SECOND}).isdisjoint(role.against):
         return None
     if points or on_terminal:
         return Fit(max(points, _CHANNEL) - strange, "channel")

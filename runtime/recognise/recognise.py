@@ -10,7 +10,7 @@ import numpy as np
 from diag.dsl.messages import Message
 from diag.runtime.readers import OpenLogs
 from diag.runtime.readers.options import ReadOptions
-from diag.runtime.recognise.assign import CLEAR_LEAD, NEEDED, Placed, assign, settled
+from diag.runtime.recognise.assign import NEEDED, Placed, assign, settled
 from diag.runtime.recognise.candidates import Candidate, Shortlists
 from diag.runtime.recognise.guesses import Certainty, Guess, Recognition
 from diag.runtime.recognise.kinds import Kinds, choose_kinds

@@ -82,16 +82,9 @@ def take_sample(logs: OpenLogs, names: Sequence[str], options: ReadOptions | Non
         with suppress(InputError):
             sample = _sample(fewer, names, stride)
             # Where a value is written only now and then, every row counts.
-            is_sparse = any(trace.is_sparse for trace in sample.traces.values())
-            unseen = [name for name in names if name not in sample.traces]
-            if not (is_sparse or (unseen and _have_values(logs, unseen))):
+            if not any(trace.is_sparse for trace in sample.traces.values()):
                 return sample
     return _sample(logs, names, 1)
-
-
-def _have_values(logs: OpenLogs, names: Sequence[str]) -> bool:
-    columns = (column for log in _readable(logs, names) for column in log.columns.values())
-    return any(np.isfinite(column.values).any() for column in columns)
 
 
 def _sample(logs: OpenLogs, names: Sequence[str], stride: int) -> Sample:
@@ -134,7 +127,9 @@ def _moments(log: Log, most_rows: int) -> Moments:
     return Moments(time, log.clock.to_local(time))
 
 
-def _trace(column: Column, time: Times, places: Times, moments: Moments, stride: int) -> Trace | None:
+def _trace(
+    column: Column, time: Times, places: Times, moments: Moments, stride: int
+) -> Trace | None:
     values = column.values
     known = np.isfinite(values)
     count = int(np.count_nonzero(known))

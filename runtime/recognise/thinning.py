@@ -11,7 +11,7 @@ from diag.dsl.errors import InputError
 from diag.runtime.arrays import HOUR
 from diag.runtime.readers import OpenLogs
 from diag.runtime.readers.options import ReadOptions
-from diag.runtime.readers.tables import Table
+from diag.runtime.readers.tables import Rows, Table
 
 _FEWEST_ROWS = 20_000
 _ROWS_TO_TELL_THE_STEP = 200
@@ -19,7 +19,7 @@ _LONGEST_STEP = HOUR // 6
 
 
 def thinned(logs: OpenLogs, options: ReadOptions) -> tuple[OpenLogs, int]:
-    """Logs with every nth row, and that n. Only text with all signals in each row is thinned."""
+    """Logs with one row in n, and that n. Only text with all signals in each row is thinned."""
     tables = [table for each in logs.contents for table in each.tables]
     rows = sum(map(_rows, tables))
     if rows < 2 * _FEWEST_ROWS or options.changes_only or options.events:
@@ -32,7 +32,7 @@ def thinned(logs: OpenLogs, options: ReadOptions) -> tuple[OpenLogs, int]:
         contents = [replace(each, tables=change(each.tables)) for each in logs.contents]
         return OpenLogs([each for each in contents if each.tables], [], options)
 
-    start = _taken(largest, slice(_ROWS_TO_TELL_THE_STEP))
+    start = _taken(largest, np.arange(min(_rows(largest), _ROWS_TO_TELL_THE_STEP)))
     try:
         time = with_tables(lambda its: [start] if largest in its else []).read([]).time
     except InputError:  # A few rows may not tell the day from the month.
@@ -41,7 +41,14 @@ def thinned(logs: OpenLogs, options: ReadOptions) -> tuple[OpenLogs, int]:
     stride = min(rows // _FEWEST_ROWS, _LONGEST_STEP // step)
     if stride < 2:
         return logs, 1
-    return with_tables(lambda its: [_taken(t, slice(None, None, stride)) for t in its]), stride
+    return with_tables(lambda its: [_taken(t, _spread(_rows(t), stride)) for t in its]), stride
+
+
+def _spread(count: int, stride: int) -> Rows:
+    """The phase moves on, lest a column that is written every tenth row is never seen."""
+    number = np.arange(count // stride + 1)
+    rows = number * stride + number // 7 % stride
+    return rows[rows < count]
 
 
 def _rows(table: Table) -> int:
@@ -50,7 +57,7 @@ def _rows(table: Table) -> int:
 
 def _may_be_thinned(table: Table, largest: Table) -> bool:
     layout = table.layout
-    if not isinstance(table.body, bytes) or layout.long or layout.groups or layout.chosen:
+    if not layout.width or table.lines is None or layout.long or layout.chosen:
         return False
     if layout.events or layout.keeps_values or len(layout.fields) < 2:
         return False
@@ -58,16 +65,8 @@ def _may_be_thinned(table: Table, largest: Table) -> bool:
     return 2 * len(own & usual) > len(own)
 
 
-def _taken(table: Table, rows: slice) -> Table:
-    assert isinstance(table.body, bytes)
-    if not (count := _rows(table)):
-        return table
-    ends = np.flatnonzero(np.frombuffer(table.body, np.uint8) == ord("\n"))
-    borders = np.concatenate(([0], ends + 1, [len(table.body)]))[: count + 1]
-    spans = zip(borders[:-1][rows].tolist(), borders[1:][rows].tolist(), strict=True)
-    return replace(
-        table,
-        body=b"".join([table.body[start:end] for start, end in spans]),
-        lines=None if table.lines is None else table.lines[rows],
-        sound=None if table.sound is None else table.sound[rows],
-    )
+def _taken(table: Table, rows: Rows) -> Table:
+    """The readers skip the rows that are not marked as sound."""
+    kept = np.zeros(_rows(table), np.bool_)
+    kept[rows] = True
+    return replace(table, sound=kept if table.sound is None else kept & table.sound)

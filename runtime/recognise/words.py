@@ -61,6 +61,22 @@ class Vocabulary:
 
     def read(self, name: str) -> Reading:
         words = _TERMINAL.sub(" ", plain(name)).split()
+        reading = self._read(words)
+        glued = [each for each in words if any(part in each for part in reading.unknown)]
+        if not glued:
+            return reading
+        return self._read([p for w in words for p in (w in glued and self._parts(w)) or [w]])
+
+    def _parts(self, word: str) -> list[str]:
+        """The fewest entries that make up all of a word, as in `hpcompspd`; or none."""
+        best: dict[int, list[str]] = {0: []}
+        for end in range(2, len(word) + 1):
+            ways = [[*best[n], word[n:end]] for n in best if n < end - 1]
+            if ways := [each for each in ways if each[-1] in self._entries]:
+                best[end] = min(ways, key=len)
+        return best.get(len(word), [])
+
+    def _read(self, words: list[str]) -> Reading:
         text, ends = "".join(words), list(accumulate(map(len, words)))
         borders, notions, covered = {0, *ends}, set[str](), set[int]()
         start = 0

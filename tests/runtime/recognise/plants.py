@@ -40,10 +40,11 @@ def solar(circulates=True):
 def heat_pump():
     on = (np.arange(ROWS) % 31 < 19) * 1.0
     lagging = np.convolve(on, np.ones(5) / 5)[:ROWS]
+    curve = -np.sin((HOUR - 9) / 12 * np.pi)
     return {
         "on": on,
-        "supply": np.round(28.3 + 4 * lagging + 5 * on, 1),
-        "return": np.round(28.1 + 4 * lagging, 1),
+        "supply": np.round(28.3 + curve + 4 * lagging + 5 * on, 1),
+        "return": np.round(28.1 + curve + 4 * lagging, 1),
         "outdoor": np.round(1 + 3 * np.sin((HOUR - 9) / 12 * np.pi), 1),
         "hot gas": np.round(25 + 50 * lagging, 1),
     }

@@ -108,7 +108,7 @@ def test_a_heat_pump_gives_more_heat_than_it_draws(found, power, rulesets):
 
 def test_a_tank_that_is_charged_each_noon_is_no_solar_plant(found):
     on = ((HOUR > 12) & (HOUR < 13)) * 1.0
-    since = (HOUR - 12) % 24
+    since = (HOUR - 12.01) % 24
     hot_gas = 14 + HOUR / 8 + np.where(on, 70 * since**0.3, 70 * np.exp(1 - since.clip(1)))
     tank = np.where(on, 35 + 15 * since, 50.6 - since * 0.65)
     assert found({"T1": hot_gas.round(1), "T2": tank.round(1), "R1": on}).guesses == {}
