@@ -99,7 +99,8 @@ def test_init_keeps_what_is_given_and_adds_to_it(log, tmp_path):
 
 
 SPELLINGS = [
-    '[signals]  # wired in May\nsolar.pump = "Solarpumpe"  # R1\n\n# From the invoice\n[params]\nsolar.area = "6 m²"\n',
+    '[signals]  # wired in May\nsolar.pump = "Solarpumpe"  # R1\n\n'
+    '# From the invoice\n[params]\nsolar.area = "6 m²"\n',
     '# Roof\n[signals.solar]\n# R1\npump = "Solarpumpe"\n[about]\nowner = """A\n[signals]\n"""\n',
     'rulesets = [  # no more\n  "solar",\n]\nsignals.solar.pump = "Solarpumpe"  # R1\r\n',
     '# Roof\nsignals = { solar = { pump = "Solarpumpe" } }',

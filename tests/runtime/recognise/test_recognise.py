@@ -114,6 +114,14 @@ def test_a_tank_that_is_charged_each_noon_is_no_solar_plant(found):
     assert found({"T1": hot_gas.round(1), "T2": tank.round(1), "R1": on}).guesses == {}
 
 
+def test_a_loop_that_stands_is_still_a_solar_plant(found):
+    on = ((HOUR >= 9) & (HOUR < 17)) * 1.0
+    collector = np.where(on, 128, 11 + 26 * np.exp(-np.minimum(abs(HOUR - 9), abs(HOUR - 17))))
+    tank = 35 - np.arange(len(HOUR)) / 200
+    result = mapped(found({"S1": collector.round(1), "S2": tank.round(1), "R1": on}))
+    assert result == {"collector_temp": "S1", "tank_bottom_temp": "S2", "pump": "R1"}
+
+
 def test_a_plant_is_found_among_many_columns(found):
     walks = 30 + np.random.default_rng(0).normal(0, 0.3, (200, len(HOUR))).cumsum(axis=1)
     result = mapped(found(nameless(solar()) | {f"y{n}": x.round(1) for n, x in enumerate(walks)}))
