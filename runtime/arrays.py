@@ -36,5 +36,13 @@ def address(array: Series) -> int:
         return int(array.ctypes.data)
 
 
+def without(series: Series, rows: NDArray[np.bool_]) -> Series:
+    """Unknown in those rows. It is a copy only if there are any."""
+    if rows.any():
+        series = series.copy()
+        series[rows] = 0 if series.dtype == np.int8 else np.nan
+    return series
+
+
 def truths(holds: NDArray[np.bool_]) -> Truths:
     return (holds.view(np.int8) * np.int8(2) - np.int8(1)) * np.int8(FULLY)

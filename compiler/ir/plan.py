@@ -3,10 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from diag.compiler.ir.grain import Grain
 from diag.compiler.ir.graph import Node
+
+
+def is_reading(target: Node) -> bool:
+    """Whether it is a signal as logged or cleaned, perhaps held to its plausible range.
+
+    After the cleaning that range seldom takes anything away, and then needs no pass of its own.
+    """
+    if target.op == "plausible":
+        limits_are_known = all(isinstance(each.value, float) for each in target.args[1:])
+        return limits_are_known and target.args[0].op == "input" and is_reading(target.args[0])
+    return target.op == "input" and cast(tuple[str, str], target.value)[1] in ("reading", "kept")
 
 
 class Periods(NamedTuple):

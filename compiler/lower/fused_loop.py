@@ -8,7 +8,7 @@ from diag.compiler.ir.grain import Grain
 from diag.compiler.ir.graph import Node
 from diag.compiler.ir.instructions import CODES, SUMS
 from diag.compiler.ir.operators import OPERATORS, Engine
-from diag.compiler.ir.plan import FusedLoop, Periods, Slot
+from diag.compiler.ir.plan import FusedLoop, Periods, Slot, is_reading
 
 _BY_OWN_TYPE = frozenset({"if", "otherwise", "take", "same"})
 _FOR_NUMBERS = {op: op for op, each in OPERATORS.items() if each.engine is Engine.FUSED}
@@ -21,6 +21,8 @@ def instruction(target: Node) -> str | None:
     op = target.op
     if op == "summary":
         return str(target.value) if target.value in SUMS else None
+    if op == "plausible" and is_reading(target):
+        return None
     if op == "known" and target.args[0].truth:
         return "known_truth"
     return (_FOR_TRUTHS if target.truth else _FOR_NUMBERS).get(op)

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
 from functools import cache
+from math import inf
 from typing import NamedTuple
 
 from diag.compiler.ir.grain import DAY, SAMPLE, Grain
@@ -31,14 +32,19 @@ class _Loop(NamedTuple):
 
 
 @no_collecting()
-def lower(roots: Sequence[Node], computed: Container[Node] = ()) -> Plan:
-    """The steps that compute the roots, given what is `computed` already."""
+def lower(
+    roots: Sequence[Node], computed: Container[Node] = (), share_numbers: bool = True
+) -> Plan:
+    """The steps that compute the roots, given what is `computed` already.
+
+    Without `share_numbers`, each loop works out its numbers anew instead of reading stored ones.
+    """
     nodes = inputs_first(roots, lambda each: each.op == "const" or each in computed)
     looped = {each for each in nodes if instruction(each)}
     fused = {each for each in looped if each.op != "summary"}
     stage, stored = _stages(nodes, looped, fused)
     stored |= fused.intersection(roots)
-    loops = _assign_loops(nodes, looped, stage, stored)
+    loops = _assign_loops(nodes, looped, stage, stored, _COST_OF_STORING if share_numbers else inf)
 
     by_stage: dict[int, Plan] = defaultdict(list)
     for loop in sorted(loops, key=lambda loop: loop.periods is not None):
@@ -58,14 +64,15 @@ def lower(roots: Sequence[Node], computed: Container[Node] = ()) -> Plan:
 
 
 def scheduled(plan: Plan, roots: Iterable[Node]) -> Schedule:
-    last_use = {each: n for n, step in enumerate(plan) for each in (*step.inputs, *step.outputs)}
-    made = [each for step in plan for each in step.outputs]
-    spent: list[list[Node]] = [[] for _ in plan]
-    kept = set(roots)
-    for each in made:
-        if each.grain == SAMPLE and each not in kept:
-            spent[last_use[each]].append(each)
-    return Schedule(plan, frozenset(last_use).difference(made), spent)
+    made = {each for step in plan for each in step.outputs}
+    wanted, spent = made.intersection(roots), []
+    for step in reversed(plan):
+        inputs = step.inputs
+        unwanted = {*inputs, *step.outputs} - wanted
+        spent.append([each for each in unwanted if each.grain == SAMPLE and each in made])
+        wanted.difference_update(step.outputs)
+        wanted.update(inputs)
+    return Schedule(plan, frozenset(wanted), spent[::-1])
 
 
 def _block_by_block(target: Node) -> tuple[Node, ...]:
@@ -82,6 +89,9 @@ def _stages(
     for each in nodes:
         # Only a `take` and a loop over runs need one of their inputs as a whole.
         is_looped, plain = each in looped, each.op != "take" and each.grain.run_of is None
+        if each.op == "plausible" and not is_looped:
+            stage[each] = 0  # It is there as soon as its signal is.
+            continue
         earliest = 0
         for below in each.inputs:
             if (ready := stage.get(below)) is None:
@@ -100,7 +110,7 @@ def _needed_whole(target: Node, below: Node) -> bool:
 
 
 def _assign_loops(
-    nodes: list[Node], looped: set[Node], stage: dict[Node, int], stored: set[Node]
+    nodes: list[Node], looped: set[Node], stage: dict[Node, int], stored: set[Node], storing: float
 ) -> dict[_Loop, list[Node]]:
     """Each loop's members, last first. Adds to `stored` what is cheaper kept than redone."""
     cost: dict[Node, int] = {}
@@ -124,7 +134,7 @@ def _assign_loops(
         elif each in stored:
             homes = only(stage[each], each.grain, None)
         elif len(homes := wanted_in[each]) > 1 and (
-            each.truth or cost[each] * (len(homes) - 1) > _COST_OF_STORING
+            each.truth or cost[each] * (len(homes) - 1) > storing
         ):
             stored.add(each)
             homes = only(min([loops[n][0].stage for n in homes]), each.grain, None)

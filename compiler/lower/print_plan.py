@@ -59,7 +59,7 @@ class _Printer:
             summed = f", summed {self._grain(step.periods.grain)}" if step.periods else ""
             named = [each for each in step.nodes if each in self._names]
             return f"numba, one fused loop {self._grain(step.grain)}{summed}", named
-        if step.output.op == "input":
+        if step.output.op in ("input", "plausible"):
             return "read", [step.output]
         library = OPERATORS[step.output.op].engine.name.lower()
         return f"{library}, {self._grain(step.output.grain)}", [step.output]

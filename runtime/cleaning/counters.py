@@ -33,7 +33,7 @@ def clean_meters(work: Cleaning) -> None:
         if gained is not None:
             totals = np.nancumsum(gained) - gained
             work.excuse(name, np.isnan(totals) & ~np.isnan(work.signals[name].believed))
-            work.change(name, kept=totals, amounts=gained)
+            work.change(name, kept=totals, dropped=None, amounts=gained)
 
 
 def drop_standing_meters(work: Cleaning) -> None:
@@ -128,7 +128,7 @@ def _clean_stretch(
         mended = Meter(entries, limits, busy).mended()
         if mended and not _only_resets(mended, values):
             kept = np.where(known, entries.spread(mended.totals), data.believed)
-            work.change(name, kept=kept)
+            work.change(name, kept=kept, dropped=None)
             work.drop(name, entries.samples_of(mended.strays) & known, report.METER_STRAY)
             leapt = np.zeros(len(samples), np.bool_)
             leapt[entries.row(np.flatnonzero(mended.leaps))] = True

@@ -22,7 +22,8 @@ LIVELY = 20
 @dataclass(frozen=True, eq=False)
 class Entries:
     values: Numbers
-    time: Times
+    stamps: Times
+    """Of all the samples."""
     rows: Rows | None
     """Their places among the samples; None where they are all the samples."""
     samples: int
@@ -33,10 +34,17 @@ class Entries:
             return cls(values, time, None, len(values))
         taken = ~np.isnan(values)
         rows = np.flatnonzero(taken if own_rows is None else taken & own_rows)
-        return cls(values[rows], time[rows], rows, len(values))
+        return cls(values[rows], time, rows, len(values))
 
     def __len__(self) -> int:
         return len(self.values)
+
+    @cached_property
+    def time(self) -> Times:
+        return self.stamps if self.rows is None else self.stamps[self.rows]
+
+    def time_at(self, entries: Rows) -> Times:
+        return self.stamps[self.row(entries)]
 
     @cached_property
     def range(self) -> tuple[float, float]:
@@ -59,7 +67,11 @@ class Entries:
         return np.concatenate([np.zeros(self.rows[0], per_entry.dtype), per_entry.repeat(counts)])
 
     def samples_of(self, chosen: Mask) -> Mask:
-        return self.spread(chosen).astype(np.bool_, copy=False)
+        if self.rows is None:
+            return chosen
+        first, stop = stretches_of(chosen)
+        ends = np.where(stop < len(self), self.rows[np.minimum(stop, len(self) - 1)], self.samples)
+        return painted(self.samples, self.rows[first], ends)
 
 
 def stretches_of(chosen: Mask) -> tuple[Rows, Rows]:
@@ -72,7 +84,6 @@ def stretches_of(chosen: Mask) -> tuple[Rows, Rows]:
 
 
 def painted(length: int, first: Rows, stop: Rows) -> Mask:
-    depth = np.zeros(length + 1, np.int32)
-    np.add.at(depth, first, 1)
-    np.add.at(depth, stop, -1)
-    return np.cumsum(depth[:-1]) > 0
+    """The stretches must rise, and not overlap."""
+    edges = np.concatenate([[0], np.column_stack([first, stop]).ravel(), [length]])
+    return (np.arange(len(edges) - 1) % 2 > 0).repeat(np.diff(edges))

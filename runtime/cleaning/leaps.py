@@ -42,7 +42,9 @@ def spikes(entries: Entries, pace: Pace, after_gap: Mask) -> Mask:
     x, found = entries.values, np.zeros(len(entries), np.bool_)
     steps = entries.steps
     leaps = np.flatnonzero(steps > pace.amount)
-    leaps = leaps[steps[leaps] > pace.allows(entries.time[leaps + 1] - entries.time[leaps])] + 1
+    leaps = (
+        leaps[steps[leaps] > pace.allows(entries.time_at(leaps + 1) - entries.time_at(leaps))] + 1
+    )
     if not len(leaps):
         return found
     # The signal falls into pieces. Each begins with a leap, after a gap, or with the log.
@@ -79,7 +81,7 @@ def _flanks(x: Numbers, first: int, end: int) -> float:
 
 def placeholders(entries: Entries, pace: Pace, listed: tuple[float, ...], after_gap: Mask) -> Mask:
     """Stretches at one of the `listed` values that are reached and left by a leap."""
-    x, time, found = entries.values, entries.time, np.zeros(len(entries), np.bool_)
+    x, time, found = entries.values, entries.time_at, np.zeros(len(entries), np.bool_)
     lowest, highest = entries.range
     for value in listed:
         if not lowest - 1e-6 <= value <= highest + 1e-6:
@@ -89,7 +91,7 @@ def placeholders(entries: Entries, pace: Pace, listed: tuple[float, ...], after_
         brief = stop - first <= FEW
         share = np.where(brief, _SLIGHT, 0.5)
         sides = [(before, first), (after, stop - 1)]
-        limits = [share * pace.allows(np.abs(time[a] - time[b])) for a, b in sides]
+        limits = [share * pace.allows(np.abs(time(a) - time(b))) for a, b in sides]
         into, out = (
             np.abs(x[side] - value) > np.minimum(limit, pace.amount)
             for (side, _), limit in zip(sides, limits, strict=True)
@@ -116,7 +118,7 @@ def scale_ends(entries: Entries, pace: Pace) -> Mask:
         stretch, steep = x == value, False
         if np.count_nonzero(stretch) < 2:
             continue
-        if value > lowest and _keeps_hours(entries.time[stretch]):
+        if value > lowest and _keeps_hours(entries.time_at(np.flatnonzero(stretch))):
             continue
         for first, stop in zip(*stretches_of(stretch.copy()), strict=True):
             if stop - first > 1:

@@ -21,7 +21,8 @@ def clean_sensors(work: Cleaning) -> None:
     found = {name: _impossible(work, name) for name in names}
     _keep_what_may_be_true(work, found)
     for name in names:
-        work.change(name, kept=logged[name].kept)
+        if found[name]:
+            work.change(name, dropped=logged[name].dropped)
     _drop_rows_of_one_number(work, found)
     for name in names:
         for reason, rows in found[name].items():
@@ -47,7 +48,7 @@ def _impossible(work: Cleaning, name: str) -> Found:
     amount, span = (work.habit(name, "changes at most", n) for n in (0, 1))
     _end_if_silent(work, name, must_move=bool(amount), judged=bool(amount or usual))
     x, (low, high) = work.signals[name].values, work.plausible(name)
-    least, most = float(np.fmin.reduce(x)), float(np.fmax.reduce(x))
+    least, most = work.signals[name].believed_range
     entries = work.entries(name)
     if usual and most > usual:
         unit = work.signals[name].column_unit or work.program.definitions[name].type.unit

@@ -79,10 +79,11 @@ class Cleaning:
         if not rows.any():
             return
         data = self.signals[name]
-        kept = data.believed.copy()
+        kept = data.values if data.kept is None else data.kept
         rows = rows & (kept != 0 if data.is_truth else kept == kept)
-        kept[rows] = 0 if data.is_truth else np.nan
-        self.change(name, kept=kept)
+        if data.dropped is not None:
+            rows &= ~data.dropped
+        self.change(name, dropped=rows if data.dropped is None else rows | data.dropped)
         if excused:
             self.excuse(name, rows)
         if reason:

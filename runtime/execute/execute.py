@@ -9,25 +9,25 @@ from typing import cast
 import numpy as np
 import polars as pl
 
+from diag.compiler.ir.folding import tolerance
 from diag.compiler.ir.grain import LOG, SAMPLE, Grain
 from diag.compiler.ir.graph import Node
-from diag.compiler.ir.plan import FusedLoop, KernelCall, Plan, Schedule, Select, Step
+from diag.compiler.ir.plan import FusedLoop, KernelCall, Plan, Schedule, Select, Step, is_reading
 from diag.compiler.lower.lower import lower, scheduled
+from diag.compiler.lower.narrow import lower_narrowly
 from diag.compiler.lower.polars_expressions import column_name, expressions
 from diag.dsl.support.latest import Latest
 from diag.runtime.arrays import Series, Times
 from diag.runtime.execute.fused_loop import run_loop
 from diag.runtime.execute.operators import CALLS
-from diag.runtime.execute.packed import Stored, smallest, unpacked
-from diag.runtime.signals.inputs import Inputs
+from diag.runtime.execute.packed import Masked, Packed, Stored, smallest, unpacked
+from diag.runtime.signals import inputs as signal_inputs
+from diag.runtime.signals.inputs import Inputs, SignalData
 from diag.runtime.threads import run_all, threads_for
 from diag.runtime.time.axes import Axis
 from diag.runtime.time.scans import overlapping, runs, stretches
 
 _SUMS = ("sum", "count", "duration", "integral")
-_AS_STORED = ("reading", "kept")
-# Beyond this, series wait packed and none is kept just in case, or memory would not suffice.
-_ROWS_OF_A_LONG_LOG = 1_500_000
 _MOST_SCANS_AT_ONCE = 16
 
 
@@ -52,7 +52,7 @@ class Evaluation:
         self._series: dict[Node, Stored] = {}
         self._axes: dict[Grain, Axis] = {SAMPLE: inputs.samples}
         self._stretches: dict[Node, tuple[Times, Times]] = {}
-        self._is_long = len(inputs.samples) > _ROWS_OF_A_LONG_LOG
+        self._is_long = len(inputs.samples) > signal_inputs.ROWS_OF_A_LONG_LOG
         self._bulky: list[Node] = []
         """The numbers over the samples of a long log that were last asked for."""
 
@@ -60,6 +60,15 @@ class Evaluation:
         if target not in self._series:
             self.compute([target])
         return unpacked(self._series[target])
+
+    def part(self, target: Node, rows: slice) -> Series:
+        """As `self[target][rows]`, without unpacking the rest."""
+        self.compute([target])
+        stored = self._series[target]
+        if isinstance(stored, np.ndarray):
+            return stored[rows]
+        low, high, _ = rows.indices(len(stored))
+        return stored.rows(low, high) if low < high else stored.values[:0]
 
     def stretches(self, truth: Node) -> tuple[Times, Times]:
         """The first and the last element of each unbroken stretch in which it holds."""
@@ -81,9 +90,10 @@ class Evaluation:
         roots = tuple(each for each in targets if each not in self._series)
         if not roots:
             return
-        schedule = self._plans.get(roots)
+        schedule = self._plans.get((roots, self._is_long))
         if schedule is None or not self._series.keys() >= schedule.needs:
-            schedule = self._plans.keep(roots, scheduled(lower(roots, self._series), roots))
+            plan = (lower_narrowly if self._is_long else lower)(roots, self._series)
+            schedule = self._plans.keep((roots, self._is_long), scheduled(plan, roots))
         earlier, self._bulky = self._bulky, []
         for each in earlier:
             if each in schedule.needs:
@@ -92,18 +102,25 @@ class Evaluation:
                 self._series.pop(each, None)
         self.execute(schedule)
         if self._is_long:
-            self._bulky += [each for each in roots if each.grain == SAMPLE and not each.truth]
+            self._bulky += [
+                each
+                for each in roots
+                if each.grain == SAMPLE and not (each.truth or is_reading(each))
+            ]
 
     def execute(self, schedule: Schedule) -> None:
         plan, threads = schedule.steps, threads_for(len(self.inputs.samples))
-        most = 1 if threads == 1 else threads if self._is_long else _MOST_SCANS_AT_ONCE
+        most = 1 if threads == 1 or self._is_long else _MOST_SCANS_AT_ONCE
         for together in _side_by_side(plan, most):
             run_all([partial(self._run, plan[n]) for n in together], threads)
             for n in together:
                 for each in schedule.spent[n]:
                     # Evidence and charts ask for truths again.
-                    if not each.truth or self._is_long:
+                    if not (each.truth and self._is_small(each)):
                         del self._series[each]
+
+    def _is_small(self, truth: Node) -> bool:
+        return not self._is_long or isinstance(self._series[truth], Packed)
 
     def _run(self, step: Step) -> None:
         match step:
@@ -111,6 +128,8 @@ class Evaluation:
                 self._loop(step)
             case Select():
                 self._select(step)
+            case KernelCall() if is_reading(step.output):
+                self._series[step.output] = self._reading(step.output)
             case KernelCall():
                 self._call(step)
 
@@ -141,8 +160,21 @@ class Evaluation:
         args = [arg.value if arg.op == "const" else self[arg] for arg in given]
         with np.errstate(all="ignore"):
             series = np.ascontiguousarray(CALLS[target.op](self, target, *args))
-        is_own = target.op != "input" or cast(tuple[str, str], target.value)[1] not in _AS_STORED
-        self._series[target] = smallest(series) if is_own and self._packs(target.grain) else series
+        self._series[target] = smallest(series) if self._packs(target.grain) else series
+
+    def _reading(self, target: Node) -> Stored:
+        source = target.args[0] if target.args else target
+        name, part = cast(tuple[str, str], source.value)
+        data = self.inputs.signals[name]
+        if part == "reading" and (data.kept is not None or data.dropped is not None):
+            data = SignalData(data.values)
+        if target.op == "plausible":
+            low, high = (cast(float, limit.value) for limit in target.args[1:])
+            data = data.within(low - tolerance(low), high + tolerance(high))
+        if self._is_long and data.dropped is not None:
+            kept = data.values if data.kept is None else data.kept
+            return Masked(np.ascontiguousarray(kept), data.dropped)
+        return np.ascontiguousarray(data.believed)
 
     def _packs(self, grain: Grain) -> bool:
         return self._is_long and grain == SAMPLE

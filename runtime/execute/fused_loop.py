@@ -13,7 +13,7 @@ from diag.compiler.ir.graph import Node
 from diag.compiler.ir.instructions import BLOCK, FIXED, MOST_PARTS, WIDTH
 from diag.compiler.ir.plan import FusedLoop
 from diag.runtime.arrays import Series, address
-from diag.runtime.execute.packed import Packed, Stored, smallest, unpacked
+from diag.runtime.execute.packed import Masked, Packed, Stored, smallest, unpacked
 from diag.runtime.kernels.loader import call
 from diag.runtime.threads import run_all, threads_for
 from diag.runtime.time.axes import Axis
@@ -85,7 +85,7 @@ class _Pass:
             else:
                 self._whole[each] = np.empty(rows, np.int8 if each.truth else np.float64)
         self._in_use: list[Series] = []
-        self._to_unpack: list[tuple[int, Packed]] = []
+        self._to_unpack: list[tuple[int, Packed | Masked]] = []
         self._to_pack: list[tuple[int, Node]] = []
         self._own: list[int] = []
         """The slots that each thread has for itself, in `_own_bytes` of its memory."""
@@ -106,10 +106,10 @@ class _Pass:
                     self._place(slot, unpacked(stored), 0)
                     continue
                 _require_fit(stored, target, rows)
-                if isinstance(stored, Packed):
-                    self._to_unpack.append((slot, stored))
-                else:
+                if isinstance(stored, np.ndarray):
                     self._place(slot, stored, stored.itemsize)
+                else:
+                    self._to_unpack.append((slot, stored))
 
     def _place(self, slot: int, array: Series, stride: int) -> None:
         self._in_use.append(array)
@@ -149,7 +149,7 @@ class _Pass:
 
 def _require_fit(stored: Stored, target: Node, length: int) -> None:
     """The kernel checks nothing, so a slip here would be a silent misread of memory."""
-    array = stored.values if isinstance(stored, Packed) else stored
+    array = stored if isinstance(stored, np.ndarray) else stored.values
     types = _TRUTHS if target.truth else _NUMBERS
     if len(stored) != length or array.dtype not in types or not array.flags.c_contiguous:
         raise TypeError(f"{target!r} is no contiguous series of {length} values of its type")

@@ -23,16 +23,14 @@ from diag.runtime.time import scans
 from diag.runtime.time.axes import THURSDAY, Axis
 from diag.runtime.time.sampling import GAP_IN_STEPS
 
+_ROWS_IN_A_PIECE = 1 << 16
 _STATES = {"sensor_open": SensorState.OPEN, "sensor_shorted": SensorState.SHORTED}
 
 
 def _input(run: Context, target: Node) -> Series:
+    """What is known about a signal besides its readings."""
     name, part = cast(tuple[str, str], target.value)
     signal = run.inputs.signals[name]
-    if part == "reading":
-        return signal.values
-    if part == "kept":
-        return signal.believed
     if part == "step":
         return signal.steps(run.axis(SAMPLE)) / SECOND
     if part in ("distrusted", "unexcused"):
@@ -98,7 +96,7 @@ def _period_of(run: Context, target: Node, *_runs: Series) -> Series:
     if grain == LOG:
         return np.zeros(len(inner), np.int32)
     outer = run.axis(grain)
-    return scans.covering(inner.start, inner.at_starts.end, outer.start, outer.end)
+    return scans.covering(inner.start, inner.start + 1, outer.start, outer.end)
 
 
 def _widened(run: Context, truth: Node, margin: float) -> tuple[Times, Times]:
@@ -182,7 +180,13 @@ def _meter_steps(run: Context, target: Node, readings: Numbers, *_runs: Series) 
 
 
 def _sun(name: str, run: Context, target: Node, *args: Any) -> Series:
-    return cast(Series, getattr(sun, name)(run.axis(SAMPLE), *args))
+    """Piece by piece, which keeps its many temporaries small and in the cache."""
+    samples, result = run.axis(SAMPLE), np.empty(len(run.axis(SAMPLE)))
+    for first in range(0, len(samples), _ROWS_IN_A_PIECE):
+        rows = slice(first, first + _ROWS_IN_A_PIECE)
+        given = [each[rows] if isinstance(each, np.ndarray) else each for each in args]
+        result[rows] = getattr(sun, name)(samples.part(rows), *given)
+    return result
 
 
 CALLS: dict[str, Callable[..., Series]] = {

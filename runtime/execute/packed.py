@@ -1,6 +1,6 @@
-"""Series kept as runs of equal values, which is how those of a long log wait for their readers.
+"""The small forms in which the series of a long log wait for their readers.
 
-Truths and the calendar seldom change, so that takes a hundredth of the memory.
+Truths and the calendar seldom change, so as runs of equal values they take a hundredth of the room.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from diag.runtime.arrays import Series
+from diag.runtime.arrays import Series, without
 
 _LEAST_SAVING = 3
 
@@ -45,14 +45,28 @@ class Packed:
         return self.values[first - 1 : stop].repeat(edges[1:] - edges[:-1])
 
 
-Stored = Series | Packed
+@dataclass(frozen=True, eq=False)
+class Masked:
+    """A signal and the rows that were set aside, in place of a cleaned copy."""
+
+    values: Series
+    dropped: NDArray[np.bool_]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def rows(self, low: int, high: int) -> Series:
+        return without(self.values[low:high], self.dropped[low:high])
+
+
+Stored = Series | Packed | Masked
 
 
 def unpacked(stored: Stored) -> Series:
-    return stored.rows(0, len(stored)) if isinstance(stored, Packed) else stored
+    return stored if isinstance(stored, np.ndarray) else stored.rows(0, len(stored))
 
 
-def smallest(stored: Stored) -> Stored:
+def smallest(stored: Series | Packed) -> Stored:
     """Packed if that saves enough to be worth the unpacking."""
     if isinstance(stored, Packed):
         return stored if _pays(len(stored.values), stored.values, stored) else unpacked(stored)

@@ -9,9 +9,9 @@ from typing import cast
 import numpy as np
 
 from diag.compiler.bind.program import BoundProgram
-from diag.compiler.ir.folding import tolerance
 from diag.compiler.ir.grain import SAMPLE
 from diag.compiler.ir.graph import Node, inputs_first, node, room_to_recurse
+from diag.compiler.ir.plan import is_reading
 from diag.compiler.ir.program import Definition, Verdict
 from diag.runtime.arrays import HOUR, Series
 from diag.runtime.execute.execute import Evaluation
@@ -61,7 +61,9 @@ class Witness:
                 rule.name: self._plant.once(("evidence", rule.name), partial(self._parts, rule))
                 for rule in self._detected
             }
-        self._run.compute(made for parts in behind.values() for _, made in parts if made.truth)
+        self._run.compute(
+            made for parts in behind.values() for _, made in parts if made.truth or is_reading(made)
+        )
         return behind
 
     def _parts(self, rule: Verdict) -> list[tuple[str, Node]]:
@@ -129,13 +131,5 @@ class Witness:
         return [name for name in named if name in signals] or list(signals)
 
     def _known(self, signal: Node, rows: slice) -> Series:
-        """A plain signal is cut first, which spares a second copy of the whole."""
-        if signal.op == "plausible" and signal.args[0].op == "input":
-            values = self._run[signal.args[0]][rows]
-            low, high = (cast(float, limit.value) for limit in signal.args[1:])
-            kept: Series = values[
-                (values >= low - tolerance(low)) & (values <= high + tolerance(high))
-            ]
-            return kept
-        values = self._run[signal][rows]
+        values = self._run.part(signal, rows)
         return values[~np.isnan(values)]

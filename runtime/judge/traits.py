@@ -87,11 +87,16 @@ def _named(rule: Definition, plant: BoundProgram, run: Evaluation) -> Iterator[t
 def _figure(made: Node, run: Evaluation, start: int, end: int) -> float | None:
     axis = run.axis(made.grain)
     rows = slice(np.searchsorted(axis.end, start, side="right"), np.searchsorted(axis.start, end))
-    values = run[made][rows]
+    values = run.part(made, rows)
     known = values != 0 if made.truth else ~np.isnan(values)
     if not known.any():
         return None
-    weights = axis.lengths[rows][known] if made.grain == SAMPLE else np.ones(known.sum())
+    values = values[known]
+    if made.grain == SAMPLE and not axis.even_length:
+        weights = axis.end[rows][known]
+        weights -= axis.start[rows][known]
+    else:
+        weights = np.broadcast_to(np.int64(1), len(values))
     if made.truth:
-        return float(np.average(values[known] > 0, weights=weights))
-    return weighted_percentile(values[known], weights, 0.5)
+        return float(weights.sum(where=values > 0) / weights.sum())
+    return weighted_percentile(values, weights, 0.5)

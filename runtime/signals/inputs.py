@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,13 @@ from numpy.typing import NDArray
 from diag.compiler.ir.graph import FULLY
 from diag.compiler.ir.texts import TextCode
 from diag.dsl.units import Unit
-from diag.runtime.arrays import Numbers, Series, Times, Truths, truths
+from diag.runtime.arrays import Numbers, Series, Times, Truths, truths, without
 from diag.runtime.time.axes import Axis
 from diag.runtime.time.clock import Clock
 from diag.runtime.time.sampling import even_paces
+
+ROWS_OF_A_LONG_LOG = 1_500_000
+"""Beyond this, saving memory comes before saving time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +36,9 @@ class SignalData:
 
     # What the cleaning adds. All are None where it had nothing to say.
     kept: Series | None = None
-    """`values` without those set aside."""
+    """For a meter: what stands in place of `values`."""
+    dropped: NDArray[np.bool_] | None = None
+    """The rows that are set aside."""
     amounts: Numbers | None = None
     """For a meter that is logged as amounts: what it gains during each sample."""
     distrusted: Truths | None = None
@@ -42,7 +48,31 @@ class SignalData:
 
     @property
     def believed(self) -> Series:
-        return self.values if self.kept is None else self.kept
+        """On a long log it is made anew each time, since memory would not hold a copy of each."""
+        return self._believe() if len(self.values) > ROWS_OF_A_LONG_LOG else self._believed
+
+    @cached_property
+    def _believed(self) -> Series:
+        return self._believe()
+
+    def _believe(self) -> Series:
+        kept = self.values if self.kept is None else self.kept
+        return kept if self.dropped is None else without(kept, self.dropped)
+
+    @cached_property
+    def believed_range(self) -> tuple[float, float]:
+        """NaN where there is no reading."""
+        believed = self.believed
+        return float(np.fmin.reduce(believed)), float(np.fmax.reduce(believed))
+
+    def within(self, low: float, high: float) -> SignalData:
+        """With what lies outside set aside too."""
+        least, most = self.believed_range
+        if not (least < low or most > high):
+            return self
+        kept = self.values if self.kept is None else self.kept
+        outside = (kept < low) | (kept > high)
+        return replace(self, dropped=outside if self.dropped is None else outside | self.dropped)
 
     @property
     def is_distrusted(self) -> Truths:
@@ -68,16 +98,15 @@ class SignalData:
     def is_truth(self) -> bool:
         return bool(self.values.dtype == np.int8)
 
-    @property
+    @cached_property
     def is_empty(self) -> bool:
         # A glance at a few values nearly always settles it.
         parts = (self.values[:: 1 + len(self.values) // 100], self.values)
         return not any((x if self.is_truth else x == x).any() for x in parts)
 
     def part(self, rows: slice) -> SignalData:
-        series: dict[str, Any] = {
-            n: x[rows] for n, x in vars(self).items() if isinstance(x, np.ndarray)
-        }
+        parts = {each.name: getattr(self, each.name) for each in fields(self)}
+        series: dict[str, Any] = {n: x[rows] for n, x in parts.items() if isinstance(x, np.ndarray)}
         return replace(self, **series)
 
 

@@ -81,7 +81,7 @@ class Axis:
         start = np.arange(len(self), dtype=np.int64) * SECOND
         return Axis(start, start + SECOND, np.zeros_like(start))
 
-    @cached_property
+    @property
     def at_starts(self) -> Axis:
         """Each element shrunk to its start, so that all weigh the same and none is split."""
         return Axis(self.start, self.start + 1, even_length=1)

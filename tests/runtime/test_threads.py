@@ -5,6 +5,7 @@ import pytest
 import diag
 from diag.runtime.execute import execute
 from diag.runtime.execute import fused_loop as loops
+from diag.runtime.signals import inputs
 from diag.runtime.threads import run_all
 from tests.support import ROOT
 
@@ -19,7 +20,7 @@ def test_the_result_is_the_same_on_many_threads_and_with_little_kept(monkeypatch
     alone = result()
     for module in (execute, loops):
         monkeypatch.setattr(module, "threads_for", lambda rows: 5)
-    monkeypatch.setattr(execute, "_ROWS_OF_A_LONG_LOG", 0)
+    monkeypatch.setattr(inputs, "ROWS_OF_A_LONG_LOG", 0)
     monkeypatch.setattr(loops, "_ROWS_IN_A_PIECE", 1000)
     assert result() == alone
 
