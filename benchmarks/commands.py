@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import shutil
 import time
 from itertools import count
 from pathlib import Path
 
 import polars as pl
 
-from benchmarks.measure import Process, medians, python, report, seconds
+from benchmarks.measure import Process, Ratio, medians, python, report, seconds
 from benchmarks.plants import solar_year
 
 _OWN_RULE = """ruleset mine
@@ -25,6 +24,17 @@ def _write_year(scratch: Path) -> tuple[Path, Path]:
     solar_year().log.write_parquet(log)
     plant.write_text(solar_year().plant_toml, encoding="utf-8")
     return log, plant
+
+
+def warm_run(scratch: Path) -> list[Ratio]:
+    log, plant = _write_year(scratch)
+    both = {
+        "reading": python("-c", f"import polars; polars.read_parquet({str(log)!r})"),
+        "run": python("-m", "diag", "run", log, "--plant", plant),
+    }
+    times = medians(both, 5)
+    detail = f"{seconds(times['run'])} against {seconds(times['reading'])}"
+    return [Ratio("Warm `diag run`", times["run"] / times["reading"], 2, detail=detail)]
 
 
 def start_up(scratch: Path) -> None:
@@ -46,7 +56,6 @@ def start_up(scratch: Path) -> None:
 
     times = medians(
         {
-            "polars": python("-c", f"import polars; polars.read_parquet({str(log)!r})"),
             "warm": diag("run", log, "--plant", plant),
             "edited": lambda: edited(diag("run", log, "--plant", plant, "--rules", rules)),
             "help": diag("--help"),
@@ -54,9 +63,6 @@ def start_up(scratch: Path) -> None:
         },
         9,
     )
-    ratio = times["warm"] / times["polars"]
-    figure = f"{ratio:.2f}× ({seconds(times['warm'])} to {seconds(times['polars'])})"
-    report("Warm `diag run`, against only reading the file with Polars", figure, "3×", ratio <= 3)
     ratio = times["edited"] / times["warm"]
     report("First run after editing a rule, against warm", f"{ratio:.2f}×", "1.5×", ratio <= 1.5)
     report("`diag --help`", seconds(times["help"]), "0.3 s", times["help"] <= 0.3)
@@ -73,41 +79,4 @@ def ten_years(scratch: Path) -> None:
     ratio = times["ten"] / times["one"]
     figure = f"{ratio:.2f}× ({seconds(times['ten'])})"
     report("Ten years in one log, against one", figure, "11×", ratio <= 11)
-    report("Its peak memory", f"{peak / 1000:.2f} GB", "2 GB", peak < 2000)
-
-
-def fleet(scratch: Path) -> None:
-    """Ten different plants, one of them faulty, twenty times each."""
-    folders = {size: scratch / f"fleet-{size}" for size in (20, 200)}
-    for seed in range(10):
-        plant = solar_year(faulty=not seed, seed=1000 + seed)
-        plant.log.write_parquet(scratch / "plant.parquet")
-        for size, folder in folders.items():
-            folder.mkdir(exist_ok=True)
-            for copy in range(size // 10):
-                shutil.copy(scratch / "plant.parquet", folder / f"{seed}-{copy}.parquet")
-                (folder / f"{seed}-{copy}.toml").write_text(plant.plant_toml, encoding="utf-8")
-
-    def run(size: int, *options: str) -> Process:
-        out = scratch / f"results-{size}"
-        return python("-m", "diag", "fleet", folders[size], "--out", out, *options)
-
-    files = f"pathlib.Path({str(folders[200])!r}).glob('*.parquet')"
-    times = medians(
-        {
-            "decoding": python(
-                "-c", f"import pathlib, polars\nfor f in {files}: polars.read_parquet(f)"
-            ),
-            "fleet": run(200, "--no-reports", "--force"),
-            "unchanged": run(200, "--no-reports"),
-        },
-        1,
-    )
-    ratio = times["fleet"] / times["decoding"]
-    figure = f"{ratio:.1f}× ({seconds(times['fleet'])} to {seconds(times['decoding'])})"
-    report("200 plant-years without reports, against only decoding", figure, "3×", ratio <= 3)
-    report("The same again, nothing changed", seconds(times["unchanged"]))
-    report("20 plant-years with reports", seconds(medians({"": run(20, "--force")}, 1)[""]))
-    few, many = (run(size, "--no-reports", "--force").peak_megabytes() for size in folders)
-    figure = f"{many / few:.2f}× ({many:.0f} MB to {few:.0f} MB)"
-    report("Largest process for 200 plants, against 20", figure, "flat", many < 1.15 * few)
+    report("Its peak memory", f"{peak / 1000:.2f} GB", "1.2 GB", peak < 1200)

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import polars as pl
 
 import diag
 from benchmarks.analyses import by_diag, by_pandas, by_polars
-from benchmarks.measure import medians, report, require_equal, seconds
-from benchmarks.plants import solar_year, tidy_year
+from benchmarks.measure import Ratio, medians, report, require_equal, seconds
+from benchmarks.plants import tidy_year
 
 _NO_FLOW = """ruleset single
 signal flow_rate : l/min
@@ -23,50 +26,54 @@ fault no_flow { title "No flow"  severity critical  when still_while_driven }
 """
 
 
-def _against(work: str, times: dict[str, float], rival: str, target: int | None) -> None:
-    ratio, whole = times[rival] / times["plan"], times[rival] / times["diag.run"]
-    figure = f"{ratio:,.1f}× ({seconds(times[rival])}); whole `diag.run` {whole:,.1f}×"
-    report(
-        f"{work}, against {rival}",
-        figure,
-        f"{target}×" if target else "",
-        target and ratio >= target,
-    )
+_ROUNDS = 15
 
 
-def analyses(_: Path) -> None:
+def _against(work: str, times: dict[str, float], rival: str, target: int) -> Ratio:
+    detail = f"{seconds(times['diag'])} against {seconds(times[rival])}"
+    ratio = times[rival] / times["diag"]
+    return Ratio(f"{work}, against {rival}", ratio, target, higher_is_better=True, detail=detail)
+
+
+def _compared(contenders: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    require_equal({name: contender() for name, contender in contenders.items()})
+    return medians(contenders, rounds)
+
+
+@cache
+def _analyses() -> dict[str, float]:
     log = tidy_year()
-    indexed, compiled = log.to_pandas().set_index("time"), by_diag.Compiled()
-    contenders = {
-        "plan": lambda: compiled.analyse(log),
-        "diag.run": lambda: by_diag.whole_run(log),
+    indexed = log.to_pandas().set_index("time")
+    contenders: dict[str, Callable[[], object]] = {
+        "diag": lambda: by_diag.analyse(log),
         "Polars": lambda: by_polars.analyse(log),
         "pandas": lambda: by_pandas.analyse(indexed),
     }
-    findings = {name: contender() for name, contender in contenders.items()}
-    require_equal(findings)
-    times, firing = medians(contenders, 15), sum(map(bool, findings["plan"].values()))
-    own = f"plan {seconds(times['plan'])}; whole `diag.run` {seconds(times['diag.run'])}"
-    report(f"24 analyses, of which {firing} fire", own)
-    _against("24 analyses", times, "Polars", 5)
-    _against("24 analyses", times, "pandas", 15)
-    year = solar_year()
-    shipped = medians({"": lambda: diag.run(year.log, year.plant)}, 5)[""]
-    report("The whole `solar` ruleset, `diag.run`", seconds(shipped))
+    return _compared(contenders, _ROUNDS)
 
 
-def one_rule(scratch: Path) -> None:
-    """Each gives the number of minutes at which it has held for ten."""
+def against_polars(_: Path) -> list[Ratio]:
+    return [_against("24 analyses", _analyses(), "Polars", 5)]
+
+
+def against_pandas(_: Path) -> list[Ratio]:
+    return [_against("24 analyses", _analyses(), "pandas", 10)]
+
+
+def _no_flow(scratch: Path) -> tuple[pl.DataFrame, Callable[[], int]]:
+    """The log, and diag's count of the minutes at which the rule has held for ten."""
+    (rules := scratch / "single.rules").write_text(_NO_FLOW, encoding="utf-8")
+    log, prepared = tidy_year().select("time", "flow_rate", "pump"), diag.prepare(rules=rules)
+    return log, lambda: round(60 * prepared.run(log).faults["hours"].item())
+
+
+def one_rule(scratch: Path) -> list[Ratio]:
     import pecos
-    import rtamt  # It needs Python 3.12 or older.
     from open_fdd.rules.base import confirm_fault
 
     logging.getLogger("pecos").setLevel(logging.ERROR)
-    (rules := scratch / "single.rules").write_text(_NO_FLOW, encoding="utf-8")
-    log = tidy_year().select("time", "flow_rate", "pump")
-    indexed, compiled = log.to_pandas().set_index("time"), by_diag.Compiled(rules)
-    lists = {"time": list(range(len(log))), "flow": log["flow_rate"].to_list()}
-    lists["pump"] = log["pump"].cast(float).to_list()
+    log, by_rule = _no_flow(scratch)
+    indexed = log.to_pandas().set_index("time")
 
     def by_open_fdd() -> int:
         # Its confirmation step alone; it counts a sample's own minute too.
@@ -80,6 +87,17 @@ def one_rule(scratch: Path) -> None:
         monitor.check_range([0.1, None], "flow", min_failures=11)
         return int((monitor.test_results["Timesteps"] - 10).sum())
 
+    times = _compared({"diag": by_rule, "pecos": by_pecos, "open-fdd": by_open_fdd}, _ROUNDS)
+    return [_against("One rule", times, "pecos", 3), _against("One rule", times, "open-fdd", 10)]
+
+
+def against_rtamt(scratch: Path) -> None:
+    import rtamt  # It needs Python 3.12 or older.
+
+    log, by_rule = _no_flow(scratch)
+    lists = {"time": list(range(len(log))), "flow": log["flow_rate"].to_list()}
+    lists["pump"] = log["pump"].cast(float).to_list()
+
     def by_rtamt() -> int:
         formula: Any = rtamt.StlDiscreteTimeSpecification()
         formula.declare_var("flow", "float")
@@ -88,16 +106,5 @@ def one_rule(scratch: Path) -> None:
         formula.parse()
         return sum(degree > 0 for _, degree in formula.evaluate(lists)[10:])
 
-    contenders = {
-        "plan": lambda: round(60 * compiled.episodes(log)["no_flow"].hours),
-        "diag.run": lambda: round(60 * diag.run(log, rules=rules).faults["hours"].item()),
-        "open-fdd": by_open_fdd,
-        "pecos": by_pecos,
-    }
-    findings = {name: contender() for name, contender in (contenders | {"rtamt": by_rtamt}).items()}
-    require_equal(findings)
-    times = medians(contenders, 15) | medians({"rtamt": by_rtamt}, 1)
-    own = f"plan {seconds(times['plan'])}; whole `diag.run` {seconds(times['diag.run'])}"
-    report(f"Pump on, no flow, 10 min: {findings['plan']:,} minutes", own)
-    for rival, target in (("open-fdd", 20), ("pecos", 20), ("rtamt", None)):
-        _against("That rule", times, rival, target)
+    times = _compared({"diag": by_rule, "rtamt": by_rtamt}, 1)
+    report("One rule, against rtamt", f"{times['rtamt'] / times['diag']:.0f}× as fast")

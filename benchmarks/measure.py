@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 # Starts the command from a small process, whose memory the peak would otherwise include.
@@ -36,6 +36,22 @@ class Ratio:
         if self.higher_is_better:
             return self.measured >= self.target
         return self.measured <= self.target
+
+
+def table_row(work: str, ratios: Sequence[Ratio]) -> str:
+    """Several figures stand side by side; what all of them share is said once."""
+
+    def amount(ratio: Ratio, digits: str) -> str:
+        faster = " as fast" if ratio.higher_is_better else ""
+        return f"{digits}×{faster}" if ratio.unit == "×" else f"{digits} {ratio.unit}"
+
+    def joined(texts: list[str]) -> str:
+        return "; ".join(texts if len(set(texts)) > 1 else texts[:1])
+
+    measured = "; ".join(amount(each, f"{each.measured:.2f}") for each in ratios)
+    targets = joined([amount(each, f"{each.target:g}") for each in ratios])
+    verdicts = joined(["met" if each.met else "**missed**" for each in ratios])
+    return f"| {work} | {measured} | {targets} | {verdicts} |"
 
 
 def medians(contenders: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:

@@ -42,6 +42,7 @@ def solar_year(faulty: bool = True, seed: int = 1000) -> Simulation:
     )
 
 
+@cache
 def tidy_year() -> pl.DataFrame:
     """Exactly one row a minute and no value on a limit, which hand-written code relies on."""
     log = solar_year().log.with_columns(pl.col("time").dt.round("1m")).unique("time", keep="first")
