@@ -10,12 +10,12 @@ import polars as pl
 
 from diag.dsl.errors import error_in
 from diag.dsl.messages import Message
-from diag.runtime.arrays import Numbers
 from diag.runtime.readers.log import Column
 from diag.runtime.readers.merge.batches import Loaded
 from diag.runtime.readers.options import Meaning, ReadOptions
 from diag.runtime.readers.problems import Notes, quoted
 from diag.runtime.readers.tables import Field, Layout, Rows
+from diag.runtime.readers.tracks import take
 from diag.runtime.readers.values.cells import as_written, parse_cells
 from diag.runtime.readers.values.error_codes import mark_sentinels
 from diag.runtime.readers.values.headings import unit_spelling
@@ -38,10 +38,10 @@ def read_columns(
         return {name: _stored(loaded, rows, name, field, options) for name, field in fields.items()}
     at_hand = set(loaded.cells.columns)
     rest = [field.key for field in fields.values() if field.key not in at_hand]
-    from_text = loaded.text.values(rest, layout.decimal) if loaded.text else {}
+    from_text = loaded.text.values(rest, layout.decimal, options) if loaded.text else {}
     columns = {}
     for name, field in fields.items():
-        whole: Numbers | pl.Series
+        whole: Column | pl.Series
         if field.key not in at_hand:
             whole = from_text.pop(field.key)
         else:
@@ -49,11 +49,10 @@ def read_columns(
                 loaded.cells[field.key] if layout.long else loaded.cells.drop_in_place(field.key)
             )
         meaning = options.meanings.get(name, Meaning())
-        if isinstance(whole, np.ndarray):
-            values = whole if rows is None else whole[rows]
+        if isinstance(whole, Column):
+            column = replace(whole if rows is None else take(whole, rows), unit=field.heading.unit)
             if field.divisor != 1:
-                values /= field.divisor
-            column = Column(values, field.heading.unit)
+                np.divide(column.values, field.divisor, out=column.values)
         elif meaning.is_text:
             columns[name] = as_written(whole if rows is None else whole[rows], options)
             continue

@@ -12,14 +12,16 @@ from typing import TypeVar
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
-from diag.runtime.arrays import Numbers
 from diag.runtime.kernels.loader import call
 from diag.runtime.readers.formats.arrow import polars_errors
+from diag.runtime.readers.log import Column
+from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.split_text import Span, SplitText
 from diag.runtime.readers.tables import CELL_BREAK, Mask, Rows
 from diag.runtime.readers.timestamps.runs import Runs
-from diag.runtime.readers.values.cells import quick_numbers
+from diag.runtime.readers.values.cells import absent_states, quick_numbers
 from diag.runtime.threads import run_all, threads_for
 
 BLOCK_BYTES = 2**21
@@ -113,14 +115,17 @@ class TextRows:
                 texts = []
         yield self._parse(texts, keys)
 
-    def values(self, keys: Sequence[str], decimal: str | None) -> dict[str, Numbers | pl.Series]:
-        """A new array for each column that `quick_numbers` reads whole; else its cells."""
+    def values(
+        self, keys: Sequence[str], decimal: str | None, options: ReadOptions
+    ) -> dict[str, Column | pl.Series]:
+        """Values in a new array where all cells are plain numbers or missing; else the cells."""
         if not keys:
             return {}
         numbers = {key: np.empty(self._count) for key in keys}
         addresses = np.zeros(max(map(int, keys)) + 1, np.int64)
         addresses[list(map(int, keys))] = [numbers[key].ctypes.data for key in keys]
         wordy: set[str] = set()
+        states: dict[str, NDArray[np.int8]] = {}
 
         def read(block: list[_Part]) -> None:
             odd, mark = np.zeros(len(addresses), np.int8), ord(decimal) if decimal else -1
@@ -129,17 +134,23 @@ class TextRows:
                 call("read_numbers", *part.for_kernel(), targets, len(targets), mark, odd)
             if left := [key for key in map(str, np.flatnonzero(odd)) if key not in wordy]:
                 cells = self._parse([text for part in block for text in part.lines()], left)
+                rows = slice(block[0].rows.start, block[-1].rows.stop)
                 for own in quick_numbers(cells, decimal):
-                    numbers[own.name][block[0].rows.start : block[-1].rows.stop] = own.to_numpy()
-                    if own.null_count() != cells[own.name].null_count():
+                    numbers[own.name][rows] = own.to_numpy()
+                    if own.null_count() == cells[own.name].null_count():
+                        continue
+                    if (found := absent_states(cells[own.name], own, options)) is None:
                         wordy.add(own.name)
+                    elif found.any():
+                        states.setdefault(own.name, np.zeros(self._count, np.int8))[rows] = found
 
         self._each_block(read)
         for key in wordy:
             del numbers[key]
         # As categories, a cell takes a quarter of the room.
         words = self.texts(sorted(wordy), pl.Categorical(pl.Categories.random())) if wordy else ()
-        return {**numbers, **{cells.name: cells for cells in words}}
+        columns = {key: Column(own, states=states.get(key)) for key, own in numbers.items()}
+        return {**columns, **{cells.name: cells for cells in words}}
 
     def _each_block(self, work: Callable[[list[_Part]], _Result]) -> list[_Result]:
         results: dict[int, _Result] = {}

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from diag.runtime.arrays import Numbers
 from diag.runtime.readers.log import Column, SensorState
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.tables import Rows
 from diag.runtime.readers.values.durations import are_durations, duration_hours, may_be_times_of_day
-from diag.runtime.readers.values.numbers import parse_numbers, plain_numbers
+from diag.runtime.readers.values.numbers import is_number, parse_numbers, plain_numbers
 from diag.runtime.readers.values.switch_words import absent_state, switch_value, wiring_state
 from diag.runtime.readers.values.units import convert
 
@@ -47,6 +48,28 @@ def _quick(name: str, dtype: pl.DataType, decimal: str | None) -> pl.Expr:
     if dtype.is_numeric() or dtype in (pl.Boolean, pl.Null):
         return column.cast(pl.Float64)
     return plain_numbers(column.cast(pl.String), decimal).alias(name)
+
+
+def absent_states(
+    cells: pl.Series, quick: pl.Series, options: ReadOptions
+) -> NDArray[np.int8] | None:
+    """Each row's state, if all that `quick_numbers` left are signs of no reading, such as `---`.
+
+    None where it takes the whole column, and `parse_cells`, to tell what they are.
+    """
+    # `NaN` is read as a number, and would pass unseen where the plant file calls it an error.
+    if any("nan" in str(token).lower() for token in options.missing):
+        return None
+    rows = (quick.is_null() & cells.is_not_null()).arg_true()
+    words, entries = _distinct(cells.gather(rows))
+    states = []
+    for word in map(str.strip, words):
+        if is_number(word) or (state := absent_state(word, options)) is None:
+            return None
+        states.append(state)
+    found = np.zeros(len(cells), np.int8)
+    found[rows.to_numpy()] = np.array(states)[entries]
+    return found
 
 
 def _as_meant(cells: pl.Series) -> Numbers:
