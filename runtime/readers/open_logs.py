@@ -180,7 +180,7 @@ def open_logs(
     paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
     tables = [source for source in sources if not isinstance(source, str | os.PathLike)]
     files = find_files(paths)
-    reader = FileReader(options, sum(file.size for file in files))
+    reader = FileReader(options, files)
     contents: list[Contents] = []
     side_files: list[SourceFile] = []
     strays: dict[SourceFile, Message] = {}
@@ -229,7 +229,7 @@ def open_logs(
         refusal = _no_logs(paths, strays)
         for file in [file for file, reason in strays.items() if reason.code == LISTS_MESSAGES.code]:
             with suppress(NotALogError, InputError):
-                own = FileReader(with_lists, file.size).read(file)
+                own = FileReader(with_lists, [file]).read(file)
                 contents.append(replace(own, refusal=refusal))
                 del strays[file]
         if not contents:

@@ -80,6 +80,17 @@ class Span:
     def part(self, first: int, end: int) -> Span:
         return Span(self.piece, self.starts[first : end + 1])
 
+    @classmethod
+    def joined(cls, spans: Sequence[Span]) -> Span:
+        """Each must follow the one before."""
+        if len(spans) == 1:
+            return spans[0]
+        starts = [spans[0].starts[:1], *(span.starts[1:] for span in spans)]
+        return cls(spans[0].piece, np.concatenate(starts))
+
+    def follows(self, other: Span) -> bool:
+        return self.piece is other.piece and bool(self.starts[0] == other.starts[-1])
+
     @property
     def size(self) -> int:
         return int(self.starts[-1] - self.starts[0])

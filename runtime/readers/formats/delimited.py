@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from diag.dsl.messages import Message
+from diag.dsl.support.encoding import UTF8, WINDOWS
 from diag.runtime.readers import limits
+from diag.runtime.readers.files import SourceFile
 from diag.runtime.readers.formats.header import Header
+from diag.runtime.readers.formats.like_files import LikeFiles, Model
 from diag.runtime.readers.formats.sections import SNIFFED_ROWS, TextTables
 from diag.runtime.readers.formats.splitting import Lines, count_lines, split_lines, split_pieces
 from diag.runtime.readers.options import ReadOptions
@@ -23,6 +26,8 @@ from diag.runtime.readers.timestamps.find_columns import NO_TIME
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _SNIFFED_BYTES = 2**16
 _SNIFFED_LINES = 3 * SNIFFED_ROWS[1]
+# Control characters, and line ends of old Macs.
+_ODD = re.compile(rb"[\0-\x08\x0e-\x1f]|\r(?!\n)")
 # A stamp, and after any separator a number.
 _ROW = re.compile(
     rb'"?(?:[\d./-]{6,10}[ T"\t;|,\x1f]+\d\d?:\d[\w:.+-]*(?: [AP]M)?|1\d{9}(?:\d{3})?)'
@@ -77,33 +82,76 @@ class _Text:
 class DelimitedReader:
     """Remembers the last header, since a folder of daily files repeats it hundreds of times."""
 
-    def __init__(self, options: ReadOptions, shelf: Shelf) -> None:
+    def __init__(
+        self, options: ReadOptions, shelf: Shelf, files: Sequence[SourceFile] = ()
+    ) -> None:
+        """`files` are all that will come, in their order."""
         self._options, self._shelf = options, shelf
         self._tables = TextTables(options)
         self._last: _Dialect | None = None
+        self._like_files = LikeFiles(files, shelf)
+        self._plain_lines = 0
+        """The lines above the rows, if the last file repeated the header and they had no flaw."""
+        self._model: Model | None = None
 
     def read(self, file: str, pieces: Iterator[bytes], encoding: str) -> Contents:
-        text = _Text(pieces)
+        text, earlier = _Text(pieces), self._last
+        self._plain_lines = 0
         lines = self._split(file, text)
         assert self._last is not None
-        separator = self._last.separator
+        header = self._last.header
         contents = Contents("", [])
-        self._tables.add(contents, file, lines, self._last.header, text.unfinished)
-        if separator == ",":
-            contents.tables = [_with_decimal_point(table) for table in contents.tables]
-        self._add_rows_above(contents, file, text.start, lines, self._last.header, encoding)
+        self._tables.add(contents, file, lines, header, text.unfinished)
+        self._settle_decimal(contents)
+        self._add_rows_above(contents, file, text.start, lines, header, encoding)
         if text.nul_line:
             contents.notes.add(
                 file,
                 text.nul_line,
                 Message("nul_bytes_skipped", "Skipped NUL bytes, as a power cut leaves them."),
             )
+        if self._last is earlier and not lines.garbled[: header.first_row].any():
+            self._plain_lines = int(lines.numbers[header.first_row]) - 1
+        contents.format = self._format(contents, encoding)
+        return contents
+
+    def take_as_model(self, contents: Contents, head: bytes, encoding: str) -> None:
+        """For the file that was just read. `head` is its start as it lies on disk."""
+        is_flawless = len(contents.tables) == 1 and not (
+            contents.notes.entries or contents.headless
+        )
+        if self._last and self._plain_lines and is_flawless and encoding in (UTF8, WINDOWS):
+            *above, rest = head.split(b"\n", self._plain_lines)
+            preamble = head[: len(head) - len(rest)]
+            if len(above) == self._plain_lines and rest.isascii() and not _ODD.search(preamble):
+                self._model = Model(preamble, self._last.header, self._last.separator, encoding)
+
+    def read_like_model(self, file: SourceFile) -> Contents | None:
+        """Gives what `read` would, or None."""
+        model = self._model
+        if model is None or self._last is None or model.header is not self._last.header:
+            return None
+        if (body := self._like_files.body(file, model)) is None:
+            return None
+        contents = Contents("", [], dict(model.header.titles))
+        origin = Origin(file.name, body.lines)
+        self._tables.add_rows(contents, model.header, body.text, origin, None)
+        self._settle_decimal(contents)
+        contents.format = self._format(contents, model.encoding)
+        return contents
+
+    def _settle_decimal(self, contents: Contents) -> None:
+        if self._last and self._last.separator == ",":
+            contents.tables = [_with_decimal_point(table) for table in contents.tables]
+
+    def _format(self, contents: Contents, encoding: str) -> str:
+        assert self._last is not None
+        separator = self._last.separator
         layout = contents.tables[0].layout if contents.tables else self._last.header.layout
         traits = ["SOLVIS log" if layout.scaled_units else "text", encoding]
         traits.append(_SEPARATORS.get(separator, f"separated by {separator}"))
         traits += ["decimal comma"] if layout.decimal == "," else []
-        contents.format = ", ".join(traits)
-        return contents
+        return ", ".join(traits)
 
     def _split(self, file: str, text: _Text) -> Lines:
         start = split_lines(text.start, self._last.separator) if self._last else None

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
-from functools import cached_property
+from collections.abc import Sequence
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from diag.dsl.messages import Message
 from diag.runtime.readers.archives import foreign_packing
@@ -21,6 +21,9 @@ from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.split_text import Shelf
 from diag.runtime.readers.tables import Contents, NotALogError
 
+if TYPE_CHECKING:
+    from diag.runtime.readers.formats.delimited import DelimitedReader
+
 _HEAD_BYTES = 2**14
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _SQLITE = b"SQLite format 3\0"
@@ -34,11 +37,14 @@ _CONTROL = bytes([*range(1, 9), *range(14, 26), *range(28, 32)])
 class FileReader:
     """Readers that bring heavy libraries are imported when a file needs them."""
 
-    def __init__(self, options: ReadOptions, size: int) -> None:
-        """`size` is that of all the files to come."""
-        self._options, self._shelf = options, Shelf(size)
+    def __init__(self, options: ReadOptions, files: Sequence[SourceFile]) -> None:
+        """`files` are all that will come, in their order."""
+        self._options, self._files = options, files
+        self._delimited: DelimitedReader | None = None
 
     def read(self, file: SourceFile) -> Contents:
+        if self._delimited and (contents := self._delimited.read_like_model(file)):
+            return contents
         head = file.head(_HEAD_BYTES)
         if head.startswith((PARQUET, ARROW_FILE)) or _is_arrow_stream(head):
             return read_columnar(file, head, self._options)
@@ -73,7 +79,8 @@ class FileReader:
             from diag.runtime.readers.formats.json_logs import read_json
 
             return read_json(file.name, b"".join([*opening, *pieces]), self._options)
-        contents = self._read_delimited(file.name, chain(opening, pieces), encoding)
+        delimited = self._delimited_reader()
+        contents = delimited.read(file.name, chain(opening, pieces), encoding)
         if self._options.encoding is None and looks_foreign(head, encoding):
             message = Message(
                 "encoding_doubtful",
@@ -81,13 +88,16 @@ class FileReader:
                 encoding=encoding,
             )
             contents.notes.add(file.name, None, message)
+        delimited.take_as_model(contents, head, encoding)
         return contents
 
-    @cached_property
-    def _read_delimited(self) -> Callable[[str, Iterator[bytes], str], Contents]:
+    def _delimited_reader(self) -> DelimitedReader:
         from diag.runtime.readers.formats.delimited import DelimitedReader
 
-        return DelimitedReader(self._options, self._shelf).read
+        if self._delimited is None:
+            shelf = Shelf(sum(file.size for file in self._files))
+            self._delimited = DelimitedReader(self._options, shelf, self._files)
+        return self._delimited
 
 
 def _set_aside_known_kinds(name: str, head: bytes) -> None:

@@ -22,7 +22,8 @@ from diag.runtime.readers.formats.torn_lines import (
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.problems import Origin
 from diag.runtime.readers.solvis.changed_columns import stretches_by_width
-from diag.runtime.readers.tables import Contents, Layout, NotALogError, Table
+from diag.runtime.readers.split_text import SplitText
+from diag.runtime.readers.tables import CELL_BREAK, Contents, Layout, Mask, NotALogError, Table
 from diag.runtime.readers.timestamps.dates import read_date
 from diag.runtime.readers.timestamps.find_columns import TIME_NAME
 from diag.runtime.readers.timestamps.parse import number_kind
@@ -157,17 +158,31 @@ class TextTables:
                 Message("line_cut_short", "the line is cut short"),
             )
         body = lines.text.part(rows.start, rows.stop)
-        stamp = "".join(lines.row(rows.start)[int(header.layout.time[0]) :][:1])
+        self.add_rows(contents, header, body, origin, sound)
+
+    def add_rows(
+        self,
+        contents: Contents,
+        header: Header,
+        body: SplitText,
+        origin: Origin,
+        sound: Mask | None,
+    ) -> None:
+        """For rows that have been checked."""
+        cells = body.line(0).decode(errors="replace").split(CELL_BREAK)
+        stamp = "".join(cells[int(header.layout.time[0]) :][:1]).strip()
         layout = replace(header.layout, width=header.width, body_type=number_kind(stamp) or "")
         if header.titles:
             contents.titles_day = max(read_date(re.split("[ T]", stamp)[0]).values(), default=0)
         if self._options.decimal is None:
             # One file of a folder may have been through a spreadsheet.
             head = body.head(2000)
-            shown = [mark for mark, sign in _SHOWS_MARK.items() if sign.search(head)]
+            shown = [
+                m for m, sign in _SHOWS_MARK.items() if m.encode() in head and sign.search(head)
+            ]
             if len(shown) == 1 and shown[0] != layout.decimal:
                 layout = replace(layout, decimal=shown[0])
-        contents.tables.append(Table(file, layout, body, origin.lines, sound))
+        contents.tables.append(Table(origin.file, layout, body, origin.lines, sound))
 
 
 def _with_implied_units(after: Layout, before: Layout) -> Layout:
@@ -202,6 +217,6 @@ def _holds_names(lines: Lines, start: int, end: int, header: Header) -> bool:
 
 def _check_lengths(file: str, lines: Lines) -> None:
     if len(lines):
-        lengths = np.concatenate([np.diff(span.starts) for span in lines.text.spans])
+        lengths = lines.lengths()
         longest = int(lengths.argmax())
         limits.check_line(file, int(lines.numbers[longest]), int(lengths[longest]))

@@ -36,6 +36,9 @@ class Lines:
         line = self.text.line(index)
         return [cell.strip() for cell in line.decode(errors="replace").split(CELL_BREAK)]
 
+    def lengths(self) -> Rows:
+        return np.concatenate([np.diff(span.starts) for span in self.text.spans])
+
     def without_stamp(self, position: int) -> Rows:
         """The records that have a word, or nothing, where the stamp belongs."""
         lacking, first = np.empty(len(self), np.int8), 0
@@ -46,12 +49,17 @@ class Lines:
         return np.flatnonzero(lacking.view(np.bool_))
 
 
-def split_lines(content: bytes, separator: str) -> Lines:
-    """A space as separator stands for any run of blanks."""
-    return split_pieces([content], separator, None)
+def split_lines(content: bytes, separator: str, records: int | None = None) -> Lines:
+    """A space as separator stands for any run of blanks.
+
+    `records` spares counting them. The kernel trusts that there are no more.
+    """
+    return split_pieces([content], separator, None, records)
 
 
-def split_pieces(pieces: Iterable[bytes], separator: str, shelf: Shelf | None) -> Lines:
+def split_pieces(
+    pieces: Iterable[bytes], separator: str, shelf: Shelf | None, records: int | None = None
+) -> Lines:
     """Gives the same as splitting all at once, wherever the text was cut into pieces."""
     spans, rest, lines_before = [], b"", 0
     # These grow in place. Joining a list of arrays would leave as much again in holes.
@@ -59,11 +67,12 @@ def split_pieces(pieces: Iterable[bytes], separator: str, shelf: Shelf | None) -
     following = iter(pieces)
     piece = next(following, None)
     while piece is not None:
-        content, piece = b"".join((rest, piece, b"\n")), next(following, None)
+        own, piece = rest + piece, next(following, None)
+        content = own if own.endswith(b"\n") else own + b"\n"
         stop = len(content) if piece is None else _before_last_lines(content)
         data = np.frombuffer(content, np.uint8)
         out = np.empty_like(data)
-        found = np.empty((_most_records(content) + 1, 5), np.int64)
+        found = np.empty(((records or _most_records(content)) + 1, 5), np.int64)
         count = call("split", data, len(data), stop, ord(separator), _BREAK, out, found)
         size, next_line, done = found[count, :3].tolist()
         text = out[:size].tobytes()
@@ -74,7 +83,7 @@ def split_pieces(pieces: Iterable[bytes], separator: str, shelf: Shelf | None) -
         cells += facts[2].astype(np.int32).data
         filled += facts[3].astype(np.int32).data
         garbled += (facts[4] > 0).data
-        rest, lines_before = content[done:-1], lines_before + next_line - 1
+        rest, lines_before = own[done:], lines_before + next_line - 1
     lines, widths, used = (np.frombuffer(own, np.int32) for own in (numbers, cells, filled))
     return Lines(SplitText(spans), lines, widths, used, np.frombuffer(garbled, np.bool_), separator)
 

@@ -52,6 +52,28 @@ class _Part:
         return [text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
 
 
+def _stretches(
+    bodies: Sequence[SplitText], kept: Sequence[Mask | None]
+) -> Iterator[tuple[Span, Mask | None]]:
+    """Each span with its kept records. Files that were split together are one span again."""
+    whole: list[Span] = []
+    for body, mask in zip(bodies, kept, strict=True):
+        first = 0
+        for span in body.spans:
+            own = None if mask is None else mask[first : first + len(span)]
+            first += len(span)
+            is_whole = own is None or own.all()
+            if whole and not (is_whole and span.follows(whole[-1])):
+                yield Span.joined(whole), None
+                whole = []
+            if is_whole:
+                whole.append(span)
+            else:
+                yield span, own
+    if whole:
+        yield Span.joined(whole), None
+
+
 class TextRows:
     """The kept rows of several tables, one after the other. Keys are positions."""
 
@@ -62,17 +84,13 @@ class TextRows:
         self._header = (CELL_BREAK.join(map(str, range(width))) + "\n").encode()
         self._blocks: list[list[_Part]] = [[]]
         self._count = size = 0
-        for body, mask in zip(bodies, kept, strict=True):
-            first = 0
-            for span in body.spans:
-                own = None if mask is None else mask[first : first + len(span)]
-                count = len(span) if own is None else int(np.count_nonzero(own))
-                if size >= BLOCK_BYTES:
-                    self._blocks.append([])
-                    size = 0
-                rows = slice(self._count, self._count + count)
-                self._blocks[-1].append(_Part(span, None if count == len(span) else own, rows))
-                first, size, self._count = first + len(span), size + span.size, rows.stop
+        for span, mask in _stretches(bodies, kept):
+            count = len(span) if mask is None else int(np.count_nonzero(mask))
+            if size >= BLOCK_BYTES:
+                self._blocks.append([])
+                size = 0
+            self._blocks[-1].append(_Part(span, mask, slice(self._count, self._count + count)))
+            size, self._count = size + span.size, self._count + count
 
     def texts(self, keys: Sequence[str], dtype: pl.DataType | None = None) -> pl.DataFrame:
         def read(block: list[_Part]) -> pl.DataFrame:

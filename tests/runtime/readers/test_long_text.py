@@ -8,7 +8,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from diag.runtime.readers import files, split_text
+from diag.runtime.readers import files, open_logs, split_text
+from diag.runtime.readers.formats import like_files
 from diag.runtime.readers.merge import batch_stamps, text_rows
 from tests.runtime.readers.support import (
     dropped,
@@ -63,6 +64,39 @@ def test_without_a_temporary_folder_the_text_stays_in_memory(file, small_pieces,
     small_pieces()
     monkeypatch.setattr(tempfile, "tempdir", str(path.parent / "absent"))
     assert with_problems(read(path)) == with_problems(whole)
+
+
+@pytest.mark.parametrize("separator", ";,")
+def test_files_checked_together_read_like_single_ones(file, monkeypatch, separator):
+    flaws = [
+        *[lambda row: row] * 2,
+        lambda row: row[:18],
+        lambda row: row + ";7",
+        lambda row: row + ";",
+        lambda row: row + "\0\0",
+        lambda row: row + "\x01",
+        lambda row: row + "ä",
+        lambda row: f"\n\n{row}\n{row}",
+        lambda row: row.replace(";", ';"', 1),
+        lambda row: row.replace(";", '";', 1),
+        lambda row: f"time;U [°C];b\n{row}",
+        lambda row: row.replace("-01-", "-13-"),
+        lambda row: row.replace(".5", ".5x"),
+    ]
+    for number, flaw in enumerate(flaws * 2):
+        rows = [f"{stamp};{n}.5;{number}" for n, stamp in enumerate(minutes(20, 20 * number))]
+        at = 10 if number < len(flaws) else -(number % 2)
+        text = "\n".join(
+            ["Plant: roof", "time;T [°C];b", *rows[:at], flaw(rows[at]), *rows[at:][1:], ""]
+        )
+        path = file(text.replace(";", separator).encode("latin-1"), f"{number:02}.csv")
+    monkeypatch.setattr(like_files, "_GROUP_BYTES", 2000)
+    together = open_logs([path.parent])
+    assert sum(each.tables[0].sound is None for each in together.contents) >= 5
+    log = together.read([heading.name for heading in together.headings])
+    monkeypatch.setattr(like_files, "LARGEST_FILE", 0)
+    assert with_problems(log) == with_problems(read(path.parent))
+    assert len(log.problems) >= 15
 
 
 @pytest.mark.parametrize("mark", ".,")
