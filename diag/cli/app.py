@@ -34,6 +34,7 @@ COMMANDS = {
     "learn": "learn",
     "plan": "plan",
     "fleet": "fleet",
+    "serve": "serve",
 }
 BAD_INPUT = 2
 SHELL_EXPANDS_WILDCARDS = os.name != "nt"

@@ -1,5 +1,3 @@
-import os
-import shutil
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -121,16 +119,3 @@ def _example(name):
 @pytest.fixture(params=["solar", "solvis"])
 def example(request):
     return _example(request.param)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    found = os.environ.get("DIAG_BROWSER") or next(filter(None, map(shutil.which, names)), None)
-    if not found:
-        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        give_up("there is no Chromium here; install it, or set DIAG_BROWSER to its path")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found)

@@ -1,0 +1,113 @@
+"""Every page of a plant, with markup in every text that a user can give."""
+
+import re
+from html.parser import HTMLParser
+
+import pytest
+
+from diag.portal.care.firm_files import save_file
+from diag.portal.care.people import invite
+from diag.portal.care.queue import queue_once
+from diag.portal.care.uploads import add_upload
+from diag.portal.models import Collector, Firm, Mail, Plant
+from tests.portal.support import (
+    bearer,
+    judged_plant,
+    log,
+    logged_in,
+    person,
+    run_jobs,
+    text_of,
+)
+from tests.support import LOOP_RULES
+
+MARKUP = "</script></textarea>'><x-bad a=\x01>{{7*7}}"
+
+
+class Tags(HTMLParser):
+    def __init__(self, page):
+        super().__init__()
+        self.names, self.links = set(), set()
+        self.feed(page)
+
+    def handle_starttag(self, tag, attributes):
+        self.names.add(tag)
+        self.links |= {value for name, value in attributes if name in ("href", "src")}
+
+
+@pytest.mark.parametrize("language", ["en", "de"])
+def test_every_link_leads_to_a_page_on_which_text_stays_text(folder, language):
+    firm = Firm.objects.create(name=MARKUP, contact=MARKUP, email="a@example.org")
+    rules = LOOP_RULES.replace("runs dry", "<x-bad>").replace("trocken", "<x-bad>")
+    save_file(firm, "loop.rules", [rules.encode()], "", None)
+    name = f'{MARKUP}"\r\nBcc: b@example.org'
+    plant = judged_plant(firm, name, "sddd", town=MARKUP, street=MARKUP, commission_number=MARKUP)
+    add_upload(plant, [(MARKUP, [log("d", 4).replace(b"pump\n", b"pump\n<x-bad>\n")])], MARKUP)
+    Collector.objects.create(name=MARKUP, kind="flat", area=2, eta0=80, a1=3, a2=0)
+    user = person("all", firm=firm, is_administrator=True)
+    user.name = MARKUP
+    user.save()
+    plant.owners.add(user)
+    invite("new@example.org", user, plant=plant), bearer(plant)
+    client = logged_in(user, headers={"Accept-Language": language})
+    at = f"/plants/{plant.pk}"
+    client.post(f"{at}/findings/fault/loop.dry", {"state": "acknowledged", "text": MARKUP})
+    client.post(f"{at}/corrections/", {"first": "2020-01-01", "last": "2020-01-02", "why": MARKUP})
+    why = client.post(f"{at}/explain/", {"fault": "loop.dry", "day": "2024-06-03"})["Location"]
+    wish = {"format": "html", "year": "2024", "language": language}
+    report = client.post(f"{at}/reports/", wish)["Location"]
+    queue_once("survey", 0, plant=plant)
+    run_jobs()
+
+    paths = ["/plants/", why, report]
+    for path in paths:
+        answer = client.get(path, follow=True)
+        assert answer.status_code == 200, path
+        if answer.streaming or "Content-Disposition" in answer:
+            saved_as = answer.get("Content-Disposition", "")
+            assert "/static/" in path or re.fullmatch(r'attachment; filename="[\w.-]+"', saved_as)
+            answer.getvalue()
+            continue
+        assert "default-src 'self'" in answer["Content-Security-Policy"]
+        tags = Tags(text_of(answer))
+        assert "x-bad" not in tags.names, path
+        assert all(link.startswith(("/", "#", "?", "data:")) for link in tags.links), path
+        paths += {x.partition("#")[0] for x in tags.links if x[0] == "/"} - set(paths)
+    assert len(paths) > 40
+    for mail in Mail.objects.all():
+        assert mail.subject.isprintable()
+        assert "\nBcc" not in mail.body
+
+
+def test_a_year_a_month_and_a_day_show_their_own_findings_and_figures(firm, partner):
+    at = f"/plants/{judged_plant(firm, 'Roof', 's' * 28 + 'dddd').pk}/calendar"
+
+    def shown(period):
+        return " ".join(re.sub("<[^>]*>", " ", text_of(partner.get(f"{at}/{period}/"))).split())
+
+    assert "The pump runs dry 4" in shown("2024")
+    assert "The pump runs dry 2" in shown("2024-07")
+    assert "Pump hours from 6 % of the time 16.7 h" in shown("2024-07")
+    assert "Air in the loop" in shown("2024-07-01")
+    assert "Air in the loop" not in shown("2024-06-01")
+    for period in ("2023", "2024-08", "2024-07-03", "x"):
+        assert partner.get(f"{at}/{period}/").status_code == 404
+
+
+def test_a_plant_is_set_against_the_firms_own_like_plants(firm, partner):
+    def figures(value):
+        about = {"title": "Yield", "titles": {"en": "Yield", "de": "Ertrag"}, "unit": "kWh"}
+        months = {"2024-06-01": [value, 30]}
+        figure = about | {"per_day": True, "better": "more", "months": months}
+        return {"kind": "solar", "figures": {"solar.yield": figure}}
+
+    other = Firm.objects.create(name="South")
+    for n, value in enumerate([2, 10, 10.5, 11, 11.5, 12]):
+        Plant.objects.create(firm=firm, name=f"P{n}", result="x", comparable=figures(value))
+        Plant.objects.create(firm=other, name="Theirs", result="x", comparable=figures(1))
+    queue_once("compare", 0, firm=firm)
+    run_jobs()
+    first_row = text_of(partner.get("/comparison/")).partition("</thead>")[2].partition("</tr>")[0]
+    cells = " ".join(re.sub("<[^>]*>", " ", first_row).split())
+    assert cells == "P0 worse 2 kWh 11 kWh 10.5 – 11.5 5"
+    assert text_of(partner.get("/plants/")).count("badge worse") == 1
