@@ -2,13 +2,19 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 SHAPE ?= build/shape
 
-.PHONY: demo test lint types imports catalogue translations bench
+.PHONY: demo portal test test-postgres lint types imports catalogue translations bench
 
 demo: .venv/.installed
 	$(BIN)/diag run examples/solar/log.parquet --plant examples/solar/plant.toml
 
+portal: .venv/.installed-portal
+	$(BIN)/diag serve --data build/portal --demo
+
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest -n auto --dist worksteal
+
+test-postgres: .venv/.installed-dev
+	tools/with_postgres.sh $(BIN)/python -m pytest -n auto tests/portal
 
 lint: .venv/.installed-dev
 	$(MAKE) --jobs 1 types imports
@@ -31,7 +37,7 @@ translations: .venv/.installed
 	$(BIN)/python tools/translations.py
 
 bench: .venv/.installed
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[bench]"
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[bench,portal]"
 	$(BIN)/python -m benchmarks
 
 .venv/pyvenv.cfg:
@@ -41,6 +47,10 @@ bench: .venv/.installed
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
 	touch $@
 
+.venv/.installed-portal: pyproject.toml constraints.txt | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[portal]"
+	touch $@ .venv/.installed
+
 .venv/.installed-dev: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
-	touch $@ .venv/.installed
+	touch $@ .venv/.installed .venv/.installed-portal

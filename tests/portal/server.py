@@ -15,7 +15,7 @@ from urllib.parse import urlencode, urlsplit
 
 import psycopg
 
-PATIENCE = 180
+PATIENCE = 90
 
 
 def until(is_so, what):

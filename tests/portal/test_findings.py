@@ -8,7 +8,7 @@ from django.db.models import F
 
 from diag.portal.jobs.chores import notice_silence
 from diag.portal.models import Mail, Plant, Token
-from tests.portal.support import bearer, day, judged_plant, person, send, text_of
+from tests.portal.support import bearer, day, judged_plant, person, send, settled, text_of
 
 
 def subjects():
@@ -40,6 +40,17 @@ def test_one_mail_when_a_fault_begins_and_one_when_it_comes_back(firm):
     assert f"/plants/{plant.pk}/" in first.body
     assert "(critical, new)" in first.body
     assert "(critical, again)" in second.body
+
+
+def test_a_param_that_goes_to_and_fro_brings_no_mail_but_a_later_fault_does(plant, partner):
+    def set_least_flow(value):
+        partner.post(f"/plants/{plant.pk}/params/", {"loop.least_flow": value})
+        return settled(plant).state, len(subjects())
+
+    assert [set_least_flow(x) for x in ("-1", "")] == [("fine", 1), ("critical", 1)]
+    set_least_flow("-1")
+    send(plant, "dd", 6)
+    assert set_least_flow("") == ("critical", 2)
 
 
 def test_a_fault_that_is_over_when_it_is_first_seen_is_not_mailed(firm):

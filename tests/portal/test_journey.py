@@ -189,12 +189,14 @@ def test_from_the_first_administrator_to_an_owners_pdf(browser, servers, logs):
     me.sees("The logs bear the repair out")
 
     # A param, which recomputes.
+    stagnation = page.locator(".tiles div", has_text="Stagnation hours")
+    expect(stagnation).to_contain_text("rests on an assumption")
     me.follow("Parameters")
     me.look("params")
-    assert "scaled to a year" not in page.context.request.get("/plants/2/").text()
-    page.locator('[name="solar.area"]').fill("4,5")
+    page.locator('[name="solar.max_collector_temp"]').fill("130,5")
     me.press("Save and recompute")
-    me.sees("scaled to a year")
+    me.sees("Stagnation hours")
+    expect(stagnation).not_to_contain_text("rests on an assumption")
 
     # An own rule: a slip, a trial, and saving it.
     me.follow("Rules")
@@ -244,6 +246,7 @@ def test_from_the_first_administrator_to_an_owners_pdf(browser, servers, logs):
         "year": "/plants/2/calendar/",
         "month": "/plants/2/calendar/2025-06/",
         "details": "/plants/2/details/",
+        "delete": "/plants/2/delete/",
         "imports": "/plants/2/imports/",
         "upload": "/plants/1/imports/1/",
         "corrections": "/plants/2/corrections/",
@@ -264,6 +267,8 @@ def test_from_the_first_administrator_to_an_owners_pdf(browser, servers, logs):
     owner = Person(browser, server, problems)
     owner.page.goto("/")
     owner.look("login")
+    owner.follow("Forgotten your password?")
+    owner.look("forgotten")
     owner.page.goto(invitation)
     owner.fill("Name", "An Owner")
     owner.fill("Password", PASSWORD)

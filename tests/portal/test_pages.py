@@ -3,23 +3,28 @@
 import re
 from html.parser import HTMLParser
 
+import polars as pl
 import pytest
 
 from diag.portal.care.firm_files import save_file
 from diag.portal.care.people import invite
+from diag.portal.care.plant_files import plant_text
 from diag.portal.care.queue import queue_once
 from diag.portal.care.uploads import add_upload
-from diag.portal.models import Collector, Firm, Mail, Plant
+from diag.portal.models import Collector, Default, Firm, Mail, Plant
 from tests.portal.support import (
     bearer,
     judged_plant,
     log,
     logged_in,
     person,
+    result_of,
     run_jobs,
+    settled,
     text_of,
+    upload,
 )
-from tests.support import LOOP_RULES
+from tests.support import LOOP_RULES, ROOT
 
 MARKUP = "</script></textarea>'><x-bad a=\x01>{{7*7}}"
 
@@ -111,3 +116,58 @@ def test_a_plant_is_set_against_the_firms_own_like_plants(firm, partner):
     cells = " ".join(re.sub("<[^>]*>", " ", first_row).split())
     assert cells == "P0 worse 2 kWh 11 kWh 10.5 – 11.5 5"
     assert text_of(partner.get("/plants/")).count("badge worse") == 1
+
+
+def test_guesses_are_changed_before_they_are_confirmed(partner):
+    table = pl.read_parquet(ROOT / "examples/solar/log.parquet").head(3 * 1440).gather_every(5)
+    names = {"collector_temp": "Kollektor", "tank_bottom_temp": "Speicher unten", "pump": "Pumpe"}
+    columns = [pl.col(name).alias(heading) for name, heading in names.items()]
+    columns += [
+        pl.col("tank_top_temp").alias("Speicher oben"),
+        (pl.col("flow_rate") * 60).alias("="),
+    ]
+    content = table.select(pl.nth(0), *columns).write_csv().encode()
+    at = partner.post("/plants/new/", {"files": upload("Roof.csv", content)})["Location"]
+    assert "data-job" in text_of(partner.get(at, follow=True))
+    run_jobs()
+    chosen = {
+        "name": "Roof",
+        "timezone": "Europe/Berlin",
+        "solar.tank_top_temp": "",
+        "solar.flow_rate": ":=",
+        "unit:solar.flow_rate": "l/h",
+    }
+    assert "Tick the kind" in text_of(partner.post(f"{at}signals/", chosen))
+    wrong = chosen | {"rulesets": "solar", "timezone": "Europe/Berlim"}
+    assert "Did you mean `Europe/Berlin`" in text_of(partner.post(f"{at}signals/", wrong))
+    partner.post(f"{at}signals/", chosen | {"rulesets": "solar"})
+    plant = settled(Plant.objects.get())
+    assert plant_text(plant).content["signals"]["solar"] == {
+        "collector_temp": "Kollektor",
+        "tank_bottom_temp": "Speicher unten",
+        "tank_top_temp": False,
+        "pump": "Pumpe",
+        "flow_rate": {"column": "=", "unit": "l/h"},
+    }
+    assert result_of(plant)["metrics"]["solar.pump_hours"]["value"] > 0
+    versions = plant.revisions.count()
+    partner.post(
+        f"{at}signals/", {"name": "Roof", "timezone": "Europe/Berlin", "rulesets": "solar"}
+    )
+    assert plant.revisions.count() == versions
+
+
+def test_a_default_is_checked_before_it_is_saved(plant):
+    client, path = logged_in(person("administrator", is_administrator=True)), "/admin/defaults/"
+
+    def after(value):
+        client.get(path) if value is None else client.post(path, {"solar.heat_price": value})
+        run_jobs()
+        return text_of(client.get(path))
+
+    assert "solar.heat_price" in after(None)
+    assert "Nothing was saved" in after("3 K")
+    before = plant.result
+    assert 'value="0.12"' in after("0,12")
+    assert Default.objects.get().value == "0.12 €/kWh"
+    assert settled(plant).result != before

@@ -28,6 +28,9 @@ def take_findings(plant: Plant, found: list[Record]) -> list[tuple[Finding, str]
         was_known = finding is not None and finding.last_day is not None
         finding = finding or Finding(plant=plant, kind=entry["kind"], name=name)
         seen_before, severity_before = finding.last_day, finding.severity
+        if not finding.is_found and seen_before and entry["last_day"] > str(seen_before):
+            finding.told = ""
+            finding.state = finding.state if finding.kind == "fault" else Finding.OPEN
         for key in _TOLD:
             setattr(finding, key, entry[key])
         finding.is_found, finding.rank = True, rank

@@ -120,7 +120,7 @@ def safe_path(given: str) -> str:
 
 def _distinct(names: list[str]) -> list[str]:
     """A name that is taken gets a folder, since a card's files are known by their names."""
-    files, folders, distinct = set[str](), set[str](), []
+    files, folders, distinct = set[str](), set[str](), list[str]()
     for name in names:
         count, candidate = 1, name
         while True:

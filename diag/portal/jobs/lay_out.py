@@ -52,7 +52,7 @@ def lay_out(job: Job, folder: Path) -> Taken:
         like = Plant.objects.filter(firm=job.firm).exclude(result="")
         order["plants"] = {n: x for n, x in like.values_list("id", "comparable") if x}
     else:
-        order |= _link_firm_files(job.firm or (plant and plant.firm), order, folder)
+        order |= _link_firm_files(job.firm or (plant.firm if plant else None), order, folder)
     write_record(folder / ORDER, order)
     return taken
 

@@ -103,7 +103,8 @@ def _settle_update(job: Job, plant: Plant, taken: Taken, outcome: Record, folder
     plant.errors, plant.release = job.errors, release()
     plant.save()
     rank_plant(plant)
-    if uploads is not None and plant.uploads.filter(state=WAITING, is_withdrawn=False).exists():
+    moved_on = uploads is not None or (taken.uploads and outcome.get("was_ended"))
+    if moved_on and plant.uploads.filter(state=WAITING, is_withdrawn=False).exists():
         bring_up_to_date(plant, job.priority)
 
 

@@ -26,6 +26,7 @@ from diag.portal.jobs.dispatcher import Dispatcher, Runner
 from diag.portal.web.middleware import largest_request
 
 _THREADS = 8
+_OPEN_FILES = 10_000
 
 
 def serve(host: str, port: int, slots: int, scheduler: str | None, with_pages: bool) -> None:
@@ -68,7 +69,19 @@ def _in_background(runner: Runner, slots: int) -> Iterator[None]:
         connections.close_all()
 
 
+def _allow_open_files() -> None:
+    """Django keeps every file of an upload open, and a card's folder may have 2,000."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
+        if 0 <= soft < wanted:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+
+
 def _listen(host: str, port: int) -> Any:
+    _allow_open_files()
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listening = socket.create_server((host, port), family=family)
@@ -91,6 +104,7 @@ def _listen(host: str, port: int) -> Any:
         threads=_THREADS,
         max_request_body_size=largest_request(),
         ident="diag",
+        asyncore_use_poll=True,  # `select` fails once over 1,024 files are open.
         **proxy,
     )
 

@@ -130,6 +130,8 @@
     if (marks.size) text.scrollTop = (Math.min(...marks.keys()) - 4) * parseFloat(getComputedStyle(text).lineHeight);
   }
 
+  // On a phone a menu is wider than the screen.
+  each("nav [aria-current=page]", (tab) => (tab.parentNode.scrollLeft = tab.offsetLeft - innerWidth / 3));
   each("[data-job]", followJob);
   each("form.drop", takeUploads);
   each("form#signals", showCurves);

@@ -9,7 +9,7 @@ from diag.dsl.messages import Message
 from diag.dsl.support.decode import MAX_BYTES, decode, source_of
 
 
-def text_of(file: UploadedFile) -> str:
+def text_of(file: UploadedFile[bytes]) -> str:
     name = file.name or ""
     if (file.size or 0) > MAX_BYTES:
         message = Message("typed_file_too_large", "The file is larger than the limit of 1 MB.")

@@ -66,4 +66,16 @@ def _told(done: Imported, number: int) -> Record:
 def _problem(problem: Problem, number: int) -> Record:
     file = Path(problem.file).as_posix().removeprefix(f"{upload_folder(number)}/")
     text = in_each_language(lambda say: say(problem.message))
-    return {"file": file, "line": problem.line, "text": text}
+    return {"file": file, "line": problem.line, "text": text, "code": problem.message.code}
+
+
+def drop_notes_on_files_in_use(uploads: dict[str, Record], remaining: list[Problem]) -> None:
+    """An import says of a card's settings that they are no log. A run knows what they are."""
+    unused = {Path(each.file).name for each in remaining}
+    for told in (each for each in uploads.values() if "added" in each):
+        told["problems"] = [
+            each
+            for each in told["problems"]
+            if each["code"] != "kept_in_store" or Path(each["file"]).name in unused
+        ]
+        told["added"]["problems"] = len(told["problems"])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 
 from diag.compiler.bind.expressions import Facts
 from diag.compiler.bind.program import BoundProgram, bind_program
@@ -20,11 +21,16 @@ from diag.runtime.time.clock import Clock
 
 
 def param_records(program: Program, say: Wording, bound: BoundProgram) -> list[Record]:
-    return [
-        _record(each, program, say, bound)
-        for each in program.of_stage("param").values()
-        if not each.mark and not each.about_signal
-    ]
+    """The file that says most about the plant itself comes first."""
+    params = [x for x in program.of_stage("param").values() if not x.mark and not x.about_signal]
+    counts = Counter(each.span.source.name for each in params if _describes_plant(each))
+    params.sort(key=lambda each: -counts[each.span.source.name])
+    return [_record(each, program, say, bound) for each in params]
+
+
+def _describes_plant(param: Definition) -> bool:
+    """As against a limit of the rules, which has a default that is no assumption."""
+    return param.assumed or not param.formula
 
 
 def _record(param: Definition, program: Program, say: Wording, bound: BoundProgram) -> Record:
@@ -46,7 +52,7 @@ def _record(param: Definition, program: Program, say: Wording, bound: BoundProgr
         "options": type_.options if type_.kind == "choice" else (),
         "limits": [round(x, 9) if math.isfinite(x) else None for x in limits],
         "default": default,
-        "describes_plant": param.assumed or not param.formula,
+        "describes_plant": _describes_plant(param),
     }
 
 

@@ -12,7 +12,7 @@ from diag.i18n.catalogue import LANGUAGES
 from diag.i18n.translator import Translator
 from diag.portal.texts import Record, kept_errors
 from diag.portal.work.compose import own_plant, whole_plant
-from diag.portal.work.imports import import_uploads
+from diag.portal.work.imports import drop_notes_on_files_in_use, import_uploads
 from diag.portal.work.order import PAGES, STORE, report_progress
 from diag.portal.work.pages import write_pages
 from diag.runtime.diagnose import diagnose
@@ -29,6 +29,7 @@ def update(order: Record) -> Record:
         diagnosis = diagnosis_of(order)
     except InputError as error:
         return {"uploads": uploads, "errors": kept_errors(error.diagnostics)}
+    drop_notes_on_files_in_use(uploads, diagnosis.problems)
     report_progress("drawing", 70)
     write_pages(diagnosis, Path(PAGES))
     return {"uploads": uploads, "standing": standing(diagnosis)}

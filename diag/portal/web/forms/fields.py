@@ -44,7 +44,7 @@ class Number(forms.FloatField):
 
     widget = forms.TextInput
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         typed = value.strip() if isinstance(value, str) else value
         if isinstance(typed, str) and typed and (typed := plain_number(typed)) is None:
             raise invalid(Message("not_a_number_typed", "Enter a number."))
@@ -65,7 +65,8 @@ class Day(forms.DateField):
 
 class Address(forms.EmailField):
     def __init__(self, **options: Any) -> None:
-        super().__init__(**{"label": phrase("Email address"), "max_length": 254} | options)
+        options.setdefault("label", phrase("Email address"))
+        super().__init__(max_length=254, **options)
 
     def to_python(self, value: Any) -> str:
         return (super().to_python(value) or "").lower()

@@ -39,7 +39,7 @@ def own_files(request: Request) -> HttpResponse:
     return page(request, "firm/rules.html", files=kept, reaches=dict(reaches()))
 
 
-def _take_file(request: Request, file: UploadedFile) -> HttpResponse:
+def _take_file(request: Request, file: UploadedFile[bytes]) -> HttpResponse:
     firm, name = _firm(request), file.name or ""
     firm_files.check_name(firm, name)
     if name.endswith(firm_files.EDITED):
@@ -116,7 +116,7 @@ def _opened(firm: Firm, request: Request) -> Record:
 def _draft_of(job: Job, firm: Firm) -> Record:
     if job.kind != "rules":
         raise Http404
-    draft = job.request | {"plant": job.plant_id}
+    draft: Record = job.request | {"plant": job.plant_id}
     if "saved" in job.outcome:
         return draft | {"based_on": job.outcome["saved"]}
     if any(each["code"] == "own_file_changed_meanwhile" for each in job.errors):

@@ -55,7 +55,8 @@ def site(request: Request, plant: Plant) -> HttpResponse:
 
 
 def _angles(plant: Plant) -> dict[str, float | None]:
-    params, found = plant_text(plant).content.get("params", {}), {}
+    params = plant_text(plant).content.get("params", {})
+    found: dict[str, float | None] = {}
     for name in _ANGLES:
         try:
             found[name] = float(str(stated(params, f"solar.{name}")).removesuffix("°"))
