@@ -1,5 +1,6 @@
 """Every route against every role. A route that is not in the table fails the first test."""
 
+from copy import deepcopy
 from urllib.parse import quote
 
 import pytest
@@ -127,10 +128,13 @@ def test_each_route_lets_in_just_its_roles(world):
     *_, ids, client = world
     wrong = []
     for role in sorted(ALL):
+        visitor = client(role)
+        cookies = visitor.cookies
         for name, (path, allowed) in ROUTES.items():
             for method in ("get", "post"):
+                visitor.cookies = deepcopy(cookies)
                 with transaction.atomic():
-                    response = getattr(client(role), method)(path.format(**ids))
+                    response = getattr(visitor, method)(path.format(**ids))
                     shown = response.getvalue()
                     transaction.set_rollback(True)
                 leaks = role not in {*FIRM, "owner", "logger"} and SECRET.encode() in shown
