@@ -60,8 +60,9 @@ class Dispatcher:
     def run_until(self, stopping: threading.Event) -> None:
         while not stopping.is_set():
             try:
-                if not self.step():
-                    self._runner.make_ready()
+                is_busy = self.step()
+                self._runner.make_ready()
+                if not is_busy:
                     stopping.wait(_SECONDS_BETWEEN_LOOKS)
             except Exception:  # The database may be away for a while.
                 _log.exception("The jobs cannot go on for now.")
