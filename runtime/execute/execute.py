@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import partial
+from datetime import date
+from functools import cached_property, partial
 from typing import cast
 
 import numpy as np
 import polars as pl
 
 from diag.compiler.ir.folding import tolerance
-from diag.compiler.ir.grain import LOG, SAMPLE, Grain
+from diag.compiler.ir.grain import DAY, LOG, SAMPLE, Grain
 from diag.compiler.ir.graph import Node
 from diag.compiler.ir.plan import FusedLoop, KernelCall, Plan, Schedule, Select, Step, is_reading
 from diag.compiler.lower.lower import lower, scheduled
@@ -60,6 +61,13 @@ class Evaluation:
         if target not in self._series:
             self.compute([target])
         return unpacked(self._series[target])
+
+    @cached_property
+    def dates(self) -> list[date]:
+        """Of the plant's days, one for each element of their axis."""
+        local = self.inputs.clock.to_local(self.axis(DAY).start).astype("datetime64[us]")
+        dates: list[date] = local.astype("datetime64[D]").tolist()
+        return dates
 
     def part(self, target: Node, rows: slice) -> Series:
         """As `self[target][rows]`, without unpacking the rest."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 from typing import Any, cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -19,11 +20,14 @@ from diag.runtime.execute.context import Context
 from diag.runtime.execute.run_operators import RUN_CALLS
 from diag.runtime.execute.statistic_operators import STATISTIC_CALLS, over_a_span
 from diag.runtime.readers.log import SensorState
+from diag.runtime.signals.inputs import ROWS_OF_A_LONG_LOG
 from diag.runtime.time import scans
 from diag.runtime.time.axes import THURSDAY, Axis
 from diag.runtime.time.sampling import GAP_IN_STEPS
 
 _ROWS_IN_A_PIECE = 1 << 16
+_sun_positions: WeakKeyDictionary[Axis, dict[Node, Series]] = WeakKeyDictionary()
+"""The cleaning and the rules both ask for them. They go when the log does."""
 _STATES = {"sensor_open": SensorState.OPEN, "sensor_shorted": SensorState.SHORTED}
 
 
@@ -181,11 +185,16 @@ def _meter_steps(run: Context, target: Node, readings: Numbers, *_runs: Series) 
 
 def _sun(name: str, run: Context, target: Node, *args: Any) -> Series:
     """Piece by piece, which keeps its many temporaries small and in the cache."""
-    samples, result = run.axis(SAMPLE), np.empty(len(run.axis(SAMPLE)))
+    samples = run.axis(SAMPLE)
+    if target in (kept := _sun_positions.setdefault(samples, {})):
+        return kept[target]
+    result = np.empty(len(samples))
     for first in range(0, len(samples), _ROWS_IN_A_PIECE):
         rows = slice(first, first + _ROWS_IN_A_PIECE)
         given = [each[rows] if isinstance(each, np.ndarray) else each for each in args]
         result[rows] = getattr(sun, name)(samples.part(rows), *given)
+    if all(each.op == "const" for each in target.args) and len(samples) <= ROWS_OF_A_LONG_LOG:
+        kept[target] = result
     return result
 
 

@@ -28,7 +28,7 @@ def course_of(
     dates: Sequence[date], held: NDArray[np.bool_], chance_time: Numbers, may_be_isolated: bool
 ) -> Course:
     """For each day of the log: its date, whether the fault held, and for how long it could have."""
-    fair = chance_time >= max(_FAIR_CHANCE * float(np.median(chance_time[held])), 1)
+    fair = chance_time >= max(_FAIR_CHANCE * _median(chance_time[held].tolist()), 1)
     days = np.flatnonzero(held | fair)
     hits = np.flatnonzero(held[days])
     pauses, quiet = np.diff(hits) - 1, int(len(days) - 1 - hits[-1])
@@ -36,8 +36,14 @@ def course_of(
     breaks = np.flatnonzero(pauses >= _NEW_SPELL_AFTER) + 1
     first = int(breaks[-1]) if kind == "ongoing" and len(breaks) else 0
     since = int(hits[first])
-    after = tuple(dates[day] for day in days[hits[-1] + 1 :])
+    after = tuple(dates[day] for day in days[hits[-1] + 1 :].tolist())
     return Course(kind, dates[days[since]], len(hits) - first, len(days) - since, quiet, after)
+
+
+def _median(values: list[float]) -> float:
+    """NumPy's own takes longer than all the rest here."""
+    values.sort()
+    return (values[(len(values) - 1) // 2] + values[len(values) // 2]) / 2
 
 
 def _kind(

@@ -18,7 +18,6 @@ from diag.compiler.ir.graph import TRUE, Node, node
 from diag.compiler.ir.program import SEVERITIES
 from diag.runtime.arrays import Numbers
 from diag.runtime.execute.execute import Evaluation
-from diag.runtime.judge.faults import local_dates
 from diag.runtime.judge.findings import Day, DayClass, FaultResult
 from diag.runtime.signals.inputs import Inputs
 
@@ -61,7 +60,7 @@ def classify_days(
         worst |= dict.fromkeys(fault.episodes.days, fault.severity)
     days = []
     for day, quality, coverage_of_day in zip(
-        local_dates(run, run.axis(DAY).start),
+        run.dates,
         shares.qualities(plant.facts.max_missing, _share_usable(plant, run)),
         shares.valid.min(axis=0).tolist(),
         strict=True,

@@ -39,8 +39,8 @@ def episodes_of(run: Evaluation, truth: Node) -> Episodes:
     # Between episodes nothing holds, so the maximum up to the next one is the episode's own.
     peaks = np.maximum.reduceat(run[truth][: last[-1] + 1], first)
     strength = 0.5 + (peaks - 1) / STEPS_PER_DEGREE
-    touched = days.start[covering(days.start, days.end, start, end) >= 0]
-    return Episodes(start, end, strength, tuple(local_dates(run, touched)))
+    touched = np.flatnonzero(covering(days.start, days.end, start, end) >= 0)
+    return Episodes(start, end, strength, tuple(run.dates[day] for day in touched.tolist()))
 
 
 def why_left_out(bound: Bound) -> Reason:
@@ -149,8 +149,7 @@ def _course(result: FaultResult, fault: BoundFault, run: Evaluation) -> Course:
         chance_time -= time_by_day(fault.when) - time_by_day(fault.bound.node)
     held = covering(days.start, days.end, episodes.start, episodes.end) >= 0
     brief = grain == DAY or (episodes.end - episodes.start).sum() <= _BRIEF
-    dates = local_dates(run, days.start)
-    return course_of(dates, held, chance_time, bool(brief) and not result.rule.once_is_enough)
+    return course_of(run.dates, held, chance_time, bool(brief) and not result.rule.once_is_enough)
 
 
 def why_unknown(rule: Definition, target: Node, plant: BoundProgram, run: Evaluation) -> Reason:

@@ -16,7 +16,7 @@ from diag.compiler.ir.grain import CONSTANT, DAY, LOG, REPORT, SAMPLE
 from diag.compiler.ir.graph import Node, inputs_first, room_to_recurse
 from diag.compiler.ir.program import Definition
 from diag.runtime.execute.execute import Evaluation
-from diag.runtime.judge.faults import local_dates, why_left_out, why_unknown
+from diag.runtime.judge.faults import why_left_out, why_unknown
 from diag.runtime.judge.findings import Reason, TraitPeriod, TraitResult
 from diag.runtime.time.statistics import weighted_percentile
 
@@ -47,7 +47,7 @@ def _trait(rule: Definition, bound: Bound, plant: BoundProgram, run: Evaluation)
     stated |= rule.node.args[0].op == "stated"
     same = (values[1:] == values[:-1]) | (np.isnan(values[1:]) & np.isnan(values[:-1]))
     edges = [0, *np.flatnonzero(~same | (stated[1:] != stated[:-1])) + 1, len(days)]
-    dates = local_dates(run, days.start)
+    dates = run.dates
 
     @cache
     def evidence() -> dict[int, dict[str, float]]:

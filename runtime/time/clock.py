@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from zoneinfo import TZPATH, ZoneInfo, available_timezones
 
@@ -153,6 +154,14 @@ class Clock:
         return int(self.to_instants(np.array([local], np.int64))[0])
 
     def moment(self, instant: int) -> datetime:
-        offset = int(self.offsets[np.searchsorted(self.changes, instant, side="right")])
-        local = _EPOCH + (int(instant) + offset) * _MICROSECOND
-        return local.replace(tzinfo=timezone(offset * _MICROSECOND)) if self.known else local
+        instant = int(instant)
+        changes, epochs = self._epochs
+        return epochs[bisect_right(changes, instant)] + instant * _MICROSECOND
+
+    @cached_property
+    def _epochs(self) -> tuple[list[int], list[datetime]]:
+        """The changes, and for each offset what the clock would have shown at the instant 0."""
+        epochs = [_EPOCH + offset * _MICROSECOND for offset in self.offsets.tolist()]
+        if self.known:
+            epochs = [each.replace(tzinfo=timezone(each - _EPOCH)) for each in epochs]
+        return self.changes.tolist(), epochs
