@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import cast
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, proxy
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,11 +32,16 @@ class Trace:
     """Values in base units. A fixed value has one element for each stretch of the plant file."""
 
     axis: Axis
-    values: Series
+    compute: Callable[[], Series]
     grain: Grain
     _within: dict[Window, Series] = field(default_factory=dict, repr=False)
 
-    @property
+    @cached_property
+    def values(self) -> Series:
+        """Only on demand, since most of a rule's terms are never drawn."""
+        return self.compute()
+
+    @cached_property
     def is_truth(self) -> bool:
         return bool(self.values.dtype == np.int8)
 
@@ -131,11 +136,6 @@ class Traces:
         made = filter(None, (self.bound(each).node for each in targets))
         self.run.compute([x for x in made if x.grain != CONSTANT and self._was_read(x)])
 
-    def has(self, target: Node) -> bool:
-        """Whether `of` would give a trace. Nothing is computed."""
-        made = self.bound(target).node
-        return made is not None and self._was_read(made)
-
     def of_bound(self, made: Node) -> Trace | None:
         if made not in self._found:
             self._found[made] = self._fixed(made) if made.grain == CONSTANT else self._series(made)
@@ -195,7 +195,8 @@ class Traces:
     def _series(self, made: Node) -> Trace | None:
         if not self._was_read(made):
             return None
-        return Trace(self.run.axis(made.grain), self.run[made], made.grain)
+        run: Evaluation = proxy(self.run)  # Or `_so_far` would keep it alive for ever.
+        return Trace(run.axis(made.grain), lambda: run[made], made.grain)
 
     def _fixed(self, made: Node) -> Trace:
         values = [each.value for each in made.args or (made,)]
@@ -204,4 +205,4 @@ class Traces:
             array[n] = (0 if made.truth else np.nan) if value is None else value
         if made.truth or all(isinstance(value, float) for value in array):
             array = array.astype(np.int8 if made.truth else np.float64)
-        return Trace(self._stretches if made.args else _ALWAYS, array, CONSTANT)
+        return Trace(self._stretches if made.args else _ALWAYS, lambda: array, CONSTANT)

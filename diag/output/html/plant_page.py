@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from diag.compiler.ir.grain import DAY
@@ -18,6 +19,7 @@ from diag.output.model.window import Window
 from diag.output.model.wording import Wording
 from diag.runtime.arrays import SECOND
 from diag.runtime.judge.findings import Day, Diagnosis, FaultResult, Findings
+from diag.runtime.threads import in_background
 
 
 def plant_page(diagnosis: Diagnosis, language: str) -> str:
@@ -34,6 +36,9 @@ def page_values(diagnosis: Diagnosis, language: str) -> dict[str, Any]:
     latest_starts = {each.title: each for fault in clear for each in _starts(fault, traces, say)}
     months = months_of(findings.days)
     shown = days_shown(months)
+    # The days ask nothing more of the rules, so they can be packed while the episodes are drawn.
+    day_views = partial(DayViews(overview, traces).packed, shown)
+    packing = in_background(day_views)
     return dict(  # noqa: C408
         say=say,
         clock={
@@ -49,7 +54,7 @@ def page_values(diagnosis: Diagnosis, language: str) -> dict[str, Any]:
         figure_charts=[*filter(None, figures), *latest_starts.values()],
         months=months,
         look_of=look_of,
-        day_views=DayViews(overview, traces).packed(shown),
+        day_views=packing.result() if packing else day_views(),
         fault_days={f.rule.name: list(map(str, f.episodes.days)) for f in overview.detected},
         first_shown=_most_telling_day(findings, shown).date,
         settings=in_use(settings_of(findings, "setting"), overview),

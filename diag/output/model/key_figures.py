@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from diag.output.model.chart_config import DeclaredCharts
+from diag.output.model.traits import Traits
 from diag.output.model.unjudged import lacks
 from diag.output.model.wording import Wording
 from diag.runtime.judge.findings import Findings, MetricResult
@@ -70,8 +71,8 @@ class KeyFigures:
         return ", ".join(filter(None, [*notes, self.partial(metric, period, index)]))
 
     def rests_on(self, metric: MetricResult) -> str:
-        """The traits behind a figure; empty if there are none."""
-        names = "; ".join(map(self.say.label, metric.traits))
+        """The traits that bear on a figure; empty if there are none."""
+        names = "; ".join(map(self.say.label, Traits(self.findings, self.say).bearing_on(metric)))
         return self.say("rests on: {traits}", traits=names) if names else ""
 
     def partial(self, metric: MetricResult, period: str = "log", index: int = 0) -> str:

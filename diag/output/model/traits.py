@@ -8,7 +8,13 @@ from datetime import date
 
 from diag.compiler.ir.program import Definition
 from diag.output.model.wording import Wording
-from diag.runtime.judge.findings import FaultResult, Findings, TraitPeriod, TraitResult
+from diag.runtime.judge.findings import (
+    FaultResult,
+    Findings,
+    MetricResult,
+    TraitPeriod,
+    TraitResult,
+)
 
 _MOST_VALUES = 3
 _MOST_LETS_BETWEEN = 2
@@ -81,33 +87,35 @@ class Traits:
         later = [say("from {day}: {value}", day=say.day(d), value=x) for x, d in changes[1:]]
         return "; ".join([changes[0][0], *later])
 
-    def bearing_on(self, fault: FaultResult) -> list[str]:
-        """Those that had a value on its days, and lie close to what was observed.
+    def bearing_on(self, result: FaultResult | MetricResult) -> list[str]:
+        """Those with a value that lie close to a figure, or to what was observed of a fault.
 
         A "no" mostly says that some exception does not apply, so it counts only if named directly.
         """
-        distances, traits, bearing = self._distances(fault), self.findings.traits, []
-        for name in fault.traits:
+        distances, traits, bearing = self._distances(result), self.findings.traits, []
+        days = result.episodes.days if isinstance(result, FaultResult) else ()
+        for name in result.traits:
             if name in distances and name in traits:
-                values = [each.value for each in _on(traits[name], fault.episodes.days)]
+                values = [each.value for each in _on(traits[name], days)]
                 if values and not (distances[name] and all(each is False for each in values)):
                     bearing.append(name)
         return bearing
 
-    def _distances(self, fault: FaultResult) -> dict[str, int]:
-        """How many `let`s lie between the fault and each name near it.
+    def _distances(self, result: FaultResult | MetricResult) -> dict[str, int]:
+        """How many `let`s lie between the rule and each name near it.
 
         The way leads through no feature or method that did not hold, and no trait or other fault.
         """
-        definitions, seen = self.findings.bound.program.definitions, fault.evidence.seen
-        held = {*seen, *(name.rpartition(".")[0] for name in seen)}
+        definitions = self.findings.bound.program.definitions
+        seen = result.evidence.seen if isinstance(result, FaultResult) else None
+        held = None if seen is None else {*seen, *(name.rpartition(".")[0] for name in seen)}
         distances: dict[str, int] = {}
-        waiting = [(name, 0) for name in fault.rule.uses]
+        waiting = [(name, 0) for name in result.rule.uses]
         while waiting:
             name, lets = waiting.pop()
             if lets < distances.get(name, _MOST_LETS_BETWEEN + 1):
                 distances[name], used = lets, definitions[name]
-                idle = used.stage in ("feature", "method") and name not in held
+                idle = used.stage in ("feature", "method") and held is not None and name not in held
                 if not (idle or used.stage in ("trait", "fault")):
                     waiting += [(each, lets + (used.stage == "let")) for each in used.uses]
         return distances

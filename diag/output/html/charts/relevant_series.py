@@ -64,10 +64,7 @@ class Involved:
         comparisons: list[_Comparison | None] = []
         norms: list[Plotted] = []
         roots = self._holding(terms.body(rule, self._program))
-        walked = list(terms.walk(roots, self._program, self._descend))
-        compared = [term for term, _ in walked if term.word in terms.COMPARISONS]
-        self._traces.prepare(part.typed.node for term in compared for part in term.parts)
-        for term, positive in walked:
+        for term, positive in terms.walk(roots, self._program, self._descend):
             definition = terms.named(term, self._program)
             if definition and definition.stage in ("signal", "condition"):
                 found = plotted(definition, self._traces, self._say)
@@ -146,7 +143,7 @@ class Involved:
             return [*filter(None, [term.parts[0], terms.second_of(term)]), *self._picking(gate)]
         if term.word in terms.STAND_INS and self._state(parts[0]) == "unknown":
             return []
-        return [part for part in parts if self._traces.has(part.typed.node)]
+        return [part for part in parts if self._traces.of(part.typed.node)]
 
     def _picking(self, gate: Term | None) -> list[Term]:
         """What merely picks the time to be summed up or learnt from has no limits worth a line."""
