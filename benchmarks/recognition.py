@@ -83,7 +83,7 @@ def _is_right(
     if not any(columns in log.truth.get(each, ()) for each in same):
         return False
     if word := log.words.get(columns[0]):
-        on = [f"{each:g}" if isinstance(each, float) else each for each in guess.on]
+        on = [str(each) for each in guess.on]
         return word in on if on else word.lower() in _PLAIN_WORDS
     true_unit, declared = log.units.get(columns[0]), declared_unit(signal)
     if true_unit == "tenths":

@@ -17,6 +17,7 @@ from diag.runtime.plant.toml_reader import parse_toml
 
 _Place = tuple[str, ...]
 """The keys that lead to a table; none for the top."""
+_BEFORE_KEY = re.compile(r'^(# )?(?=(?:[\w.]+|"[^"]*") = )')
 _RULESET_OF_LINE = re.compile(r"(# )?(\w+)\.(?=\w+ = )")
 
 
@@ -112,7 +113,7 @@ def _placed(
     for line in lines:
         found = _RULESET_OF_LINE.match(line)
         if not table or is_dotted:
-            yield (), re.sub(r"^(# )?(?=[\w.]+ = )", rf"\1{table}." if table else r"\1", line)
+            yield (), _BEFORE_KEY.sub(rf"\1{table}.", line) if table else line
         elif found and (table, found[2]) in places:
             yield (table, found[2]), (found[1] or "") + line[found.end() :]
         else:

@@ -13,6 +13,7 @@ from diag.dsl.support.toml_writer import assignment, comment, literal, one_line
 from diag.propose.given_file import saying, with_lines
 from diag.propose.propose import Proposal
 from diag.runtime.plant.plant_file import VALUE_TABLES
+from diag.runtime.plant.toml_reader import as_toml
 from diag.runtime.readers.survey import ColumnSurvey
 from diag.runtime.recognise.guesses import Guess
 
@@ -33,7 +34,7 @@ def plant_text(
 ) -> str:
     """`given` is the content of the plant file that is added to, and `given_text` its text."""
     rulesets = {"rulesets": proposal.rulesets} if "rulesets" in given else {}
-    kept = saying(given_text.replace("\r\n", "\n"), {**given, **rulesets})
+    kept = saying(as_toml(given_text.replace("\r\n", "\n")), {**given, **rulesets})
     in_full = _text(proposal, given, kept, True)
     fits = in_full.count("\n") - kept.count("\n") <= _SCREEN
     return in_full if everything or fits else _text(proposal, given, kept, False)

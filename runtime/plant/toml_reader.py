@@ -139,7 +139,7 @@ class Entry:
 
 def parse_toml(source: Source) -> Entry:
     try:
-        return Entry(tomllib.loads(_as_toml(source.text)), source)
+        return Entry(tomllib.loads(as_toml(source.text)), source)
     except RecursionError:
         raise error_at(
             Span(source, 0, 1), Message("toml_brackets_too_deep", "Brackets are nested too deeply.")
@@ -152,7 +152,7 @@ def from_mapping(content: Mapping[str, Any], name: str) -> Entry:
     return Entry(dict(content), Source(name, ""))
 
 
-def _as_toml(text: str) -> str:
+def as_toml(text: str) -> str:
     """Names in rules may have umlauts, which TOML allows only in quoted keys."""
 
     def quoted(word: re.Match[str]) -> str:
@@ -169,7 +169,7 @@ def _syntax_error(source: Source, text: str) -> InputError:
     lines = source.text.rstrip("\n").split("\n")
     number = min(int(place[1]), len(lines)) if place and place[1] else len(lines)
     line, start = lines[number - 1], sum(len(each) + 1 for each in lines[: number - 1])
-    added_quotes = len(_as_toml(line)) - len(line)
+    added_quotes = len(as_toml(line)) - len(line)
     column = min(max(int(place[2]) - 1 - added_quotes, 0) if place and place[2] else 0, len(line))
     message = Message(
         "invalid_toml",

@@ -173,6 +173,10 @@ def _pair(entry: Entry) -> tuple[float, ...]:
     return numbers
 
 
+def _whole_if_so(number: float) -> float:
+    return int(number) if float(number).is_integer() else number
+
+
 def _pattern(entry: Entry) -> re.Pattern[str]:
     try:
         return re.compile(entry.expect(str))
@@ -284,7 +288,7 @@ class _Reader:
             yield Make(
                 _pattern(keys.get("name", each)),
                 keys["points"].expect(float) if "points" in keys else _MAKE_POINTS,
-                tuple(number.expect(float) for number in _items(keys.get("on"))),
+                tuple(_whole_if_so(number.expect(float)) for number in _items(keys.get("on"))),
                 self._unit(signal, unit.expect(str), unit) if unit else None,
                 keys["factor"].expect(float) if "factor" in keys else 1.0,
                 {name: value.expect(str) for name, value in _table(keys.get("params")).items()},

@@ -79,6 +79,9 @@ class _Recogniser:
         for role, its in self._fits.items():
             named = {column: fit for column, fit in its.items() if fit.basis != "values"}
             self._fits[role] = named | {column: its[column] for column in kept if column in its}
+        wanted = {column for its in self._fits.values() for column in its}
+        traces = {column: each for column, each in self._sample.traces.items() if column in wanted}
+        self._sample = replace(self._sample, traces=traces)
 
     def _assign(self, rulesets: Sequence[str]) -> dict[str, Placed]:
         if tuple(rulesets) not in self._assigned:

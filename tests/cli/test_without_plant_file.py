@@ -122,7 +122,7 @@ def test_init_keeps_comments_and_layout(text):
 
 
 def test_init_on_its_own_file_changes_nothing(log, tmp_path):
-    plant = write(tmp_path / "given.toml", SPELLINGS[0])
+    plant = write(tmp_path / "given.toml", SPELLINGS[0].replace("area ", "area\u00a0"))
     write(plant, first := diag("init", log, "--plant", plant).out)
     assert "# From the invoice\n[params]" in first and '"Solarpumpe"  # R1\nsolar.coll' in first
     assert diag("init", log, "--plant", plant).out == first
