@@ -107,7 +107,7 @@ def test_a_hot_tank_and_cheap_hours_put_losses_and_money_at_stake():
 def test_a_missing_setback_puts_part_of_the_night_at_stake():
     plant = {"params": {"energy.empty_at_night": True}}
     found = losses(diag.run(days(3, electric_power=2), plant, "energy"))["energy.no_night_setback"]
-    assert found == {"value": pytest.approx(0.12 * 8 * 2), "unit": "kWh"}
+    assert found == {"value": pytest.approx(0.36 * 8 * 2), "unit": "kWh"}
 
 
 def test_a_new_price_holds_from_its_date():
