@@ -1,7 +1,8 @@
 """Names for the arrays that flow through the runtime."""
 
-from ctypes import addressof, c_char
-from typing import Any
+import sys
+from ctypes import CDLL, addressof, c_char
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,9 +32,16 @@ DAY = 24 * HOUR
 def address(array: Series) -> int:
     """Where its first element lies in memory."""
     try:
-        return addressof(c_char.from_buffer(array))  # Several times as quick as NumPy's own way.
+        # Several times as quick as NumPy's own way.
+        return addressof(c_char.from_buffer(cast(Any, array)))
     except (TypeError, ValueError):  # It is read-only or empty.
         return int(array.ctypes.data)
+
+
+def give_memory_back() -> None:
+    """glibc holds on to what small arrays have freed, although large ones cannot use it."""
+    if sys.platform == "linux" and (trim := getattr(CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def without(series: Series, rows: NDArray[np.bool_]) -> Series:

@@ -6,10 +6,11 @@ import numpy as np
 
 from diag.compiler.ir.folding import tolerance
 from diag.dsl.messages import Message
-from diag.runtime.arrays import SECOND
+from diag.runtime.arrays import SECOND, give_memory_back
 from diag.runtime.cleaning import leaps, logger, peaks, report
 from diag.runtime.cleaning.entries import Entries, Mask, painted, stretches_of
 from diag.runtime.cleaning.state import Cleaning
+from diag.runtime.signals.inputs import ROWS_OF_A_LONG_LOG
 
 Found = dict[Message, Mask]
 """By reason, the samples to set aside."""
@@ -32,6 +33,8 @@ def clean_sensors(work: Cleaning) -> None:
 def _impossible(work: Cleaning, name: str) -> Found:
     """Each finding is taken out at once, so that it does not mislead the search for the next."""
     found: Found = {}
+    if len(work.samples) > ROWS_OF_A_LONG_LOG:
+        give_memory_back()
 
     def take_out(entries: Entries, reason: Message, rows: Mask) -> Entries:
         if not rows.any():

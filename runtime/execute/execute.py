@@ -18,7 +18,7 @@ from diag.compiler.lower.lower import lower, scheduled
 from diag.compiler.lower.narrow import lower_narrowly
 from diag.compiler.lower.polars_expressions import column_name, expressions
 from diag.dsl.support.latest import Latest
-from diag.runtime.arrays import Series, Times
+from diag.runtime.arrays import Series, Times, give_memory_back
 from diag.runtime.execute.fused_loop import run_loop
 from diag.runtime.execute.operators import CALLS
 from diag.runtime.execute.packed import Masked, Packed, Stored, smallest, unpacked
@@ -43,6 +43,10 @@ def _side_by_side(plan: Plan, most: int) -> Iterator[range]:
         if is_scan:
             made.update(step.outputs)
     yield range(first, len(plan))
+
+
+def _takes_much_memory(step: Step) -> bool:
+    return any(x.grain == SAMPLE and not (x.truth or is_reading(x)) for x in step.outputs)
 
 
 class Evaluation:
@@ -120,6 +124,8 @@ class Evaluation:
         plan, threads = schedule.steps, threads_for(len(self.inputs.samples))
         most = 1 if threads == 1 or self._is_long else _MOST_SCANS_AT_ONCE
         for together in _side_by_side(plan, most):
+            if self._is_long and any(map(_takes_much_memory, plan[together.start : together.stop])):
+                give_memory_back()
             run_all([partial(self._run, plan[n]) for n in together], threads)
             for n in together:
                 for each in schedule.spent[n]:

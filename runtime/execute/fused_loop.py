@@ -50,7 +50,7 @@ def run_loop(
     if loop.periods is None:
         # Nothing is summed up, so the rows can be cut anywhere.
         periods = Axis(_ALL_TIME.start.repeat(pieces), _ALL_TIME.end.repeat(pieces))
-        firsts, stops, shares = cuts[:-1], cuts[1:], range(pieces + 1)
+        firsts, stops, shares = cuts[:-1], cuts[1:], list(range(pieces + 1))
     else:
         periods = _ALL_TIME if periods is None else periods
         firsts, stops = elements.rows_within(periods)

@@ -12,6 +12,7 @@ from diag.runtime.kernels.loader import call
 from diag.runtime.time.axes import Axis
 
 _MOMENTS = 6
+_MOST_AT_ONCE = 600_000
 _ROUNDING = 1e-12
 _SHORT_WINDOW = 200
 """With fewer elements than this in each, one sort of all is quicker than one for each window."""
@@ -100,8 +101,7 @@ def rolling_percentile(windows: Windows, x: Numbers, share: float) -> Numbers:
     return result
 
 
-def of_moments(kind: str, windows: Windows, x: Numbers, y: Numbers) -> Numbers:
-    """The `standard_deviation` of x, its `trend` per unit of y, or its `correlation` with y."""
+def _moments(windows: Windows, x: Numbers, y: Numbers) -> Numbers:
     count, elements = len(windows.lows), windows.elements
     longest = int((windows.highs - windows.lows).max(initial=0))
     out = np.empty((count, _MOMENTS))
@@ -111,6 +111,30 @@ def of_moments(kind: str, windows: Windows, x: Numbers, y: Numbers) -> Numbers:
         *map(np.ascontiguousarray, (windows.lows, windows.highs, windows.opens, windows.closes)),
         *(count, np.empty((longest + 1) * _MOMENTS), np.empty(_MOMENTS), out),
     )
+    return out
+
+
+def _moments_in_parts(window: Windows, x: Numbers, y: Numbers) -> Numbers:
+    """For one window over a long log: the kernel needs six numbers for each element of it."""
+    lows = np.arange(window.lows[0], window.highs[0], _MOST_AT_ONCE)
+    highs = np.append(lows[1:], window.highs[0])
+    edges = window.opens.repeat(len(lows)), window.closes.repeat(len(lows))
+    weight, mean_x, mean_y, xx, xy, yy = _moments(
+        Windows(window.elements, lows, highs, *edges), x, y
+    ).T
+    total = weight.sum()
+    middle_x, middle_y = weight @ mean_x / total, weight @ mean_y / total
+    dx, dy = mean_x - middle_x, mean_y - middle_y
+    sums = [
+        own.sum() + weight @ apart for own, apart in ((xx, dx * dx), (xy, dx * dy), (yy, dy * dy))
+    ]
+    return np.array([[total, middle_x, middle_y, *sums]])
+
+
+def of_moments(kind: str, windows: Windows, x: Numbers, y: Numbers) -> Numbers:
+    """The `standard_deviation` of x, its `trend` per unit of y, or its `correlation` with y."""
+    is_vast = len(windows.lows) == 1 and windows.highs[0] - windows.lows[0] > _MOST_AT_ONCE
+    out = (_moments_in_parts if is_vast else _moments)(windows, x, y)
     weight, mean_x, mean_y, xx, xy, yy = out.T
     if kind == "standard_deviation":
         result = np.sqrt(xx / weight)

@@ -11,7 +11,7 @@ from diag.compiler.ir.graph import node
 from diag.runtime.arrays import SECOND
 from diag.runtime.execute.execute import Evaluation
 from diag.runtime.signals.inputs import Inputs
-from diag.runtime.time import scans
+from diag.runtime.time import scans, statistics
 from diag.runtime.time.axes import Axis
 from diag.runtime.time.clock import Clock
 
@@ -49,3 +49,15 @@ def test_the_calendar_follows_the_local_clock(zone):
     }.items():
         found = run[node("calendar", grain=SAMPLE, value=field)]
         assert found.tolist() == [expected(each) for each in moments], field
+
+
+@pytest.mark.parametrize("kind", ["standard_deviation", "trend", "correlation"])
+def test_moments_over_a_vast_window_are_those_of_the_whole(kind, monkeypatch):
+    random = np.random.default_rng(0)
+    axis = Axis.of_samples((np.arange(1000) * 60 + random.integers(0, 9, 1000)) * SECOND)
+    y = np.arange(1000.0)
+    x = np.where((y > 90) & (y < 320), np.nan, 500 + y / 50 + random.normal(size=1000))
+    window = statistics.Windows.of_periods(axis, axis.start[:1] + SECOND, axis.end[-1:] - SECOND)
+    whole = statistics.of_moments(kind, window, x, y)
+    monkeypatch.setattr(statistics, "_MOST_AT_ONCE", 111)
+    assert statistics.of_moments(kind, window, x, y) == pytest.approx(whole, rel=1e-12)
