@@ -100,7 +100,8 @@ class Span:
 
     def offsets(self) -> NDArray[np.int64]:
         """`starts` within `text()`, as a new array."""
-        return np.subtract(self.starts, self.starts[0], dtype=np.int64)
+        offsets: NDArray[np.int64] = np.subtract(self.starts, self.starts[0], dtype=np.int64)
+        return offsets
 
 
 class SplitText:

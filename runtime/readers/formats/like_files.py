@@ -79,7 +79,7 @@ class LikeFiles:
         return groups
 
     def _split(self, group: list[SourceFile], model: Model) -> None:
-        texts = {file: text for file in group if (text := _rows_of(file, model))}
+        texts = {file: rows for file in group if (rows := _rows_of(file, model))}
         content = b"".join(texts.values())
         before = np.cumsum([0, *map(count_lines, texts.values())])
         lines = split_lines(content, model.separator, int(before[-1]))

@@ -76,7 +76,8 @@ def split_pieces(
         count = call("split", data, len(data), stop, ord(separator), _BREAK, out, found)
         size, next_line, done = found[count, :3].tolist()
         text = out[:size].tobytes()
-        starts = found[: count + 1, 0].astype(np.int32 if size < 2**31 else np.int64)
+        edges = found[: count + 1, 0]
+        starts: Rows = edges.astype(np.int32) if size < 2**31 else edges.copy()
         spans.append(Span(shelf.keep(text) if shelf else memoryview(text), starts))
         facts = found[:count].T
         numbers += (facts[1] + lines_before).astype(np.int32).data
