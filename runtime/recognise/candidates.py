@@ -109,7 +109,9 @@ class Examiner:
             return 0.0
         points = float(np.interp(value, *test.curve))
         # Under a telling name, odd behaviour may be the very fault that the rules should find.
-        return points / 2 if points < 0 and own.is_named else points
+        if points < 0 and own.is_named:
+            return 0.0 if test.is_hint else points / 2
+        return points
 
 
 class Shortlists:

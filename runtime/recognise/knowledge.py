@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -35,7 +35,7 @@ _KIND_KEYS = (
 _PLANT_KEYS = ("also", "against", "terms", *_KIND_KEYS)
 _ROLE_KEYS = (
     *("names", "also", "against", "makes", "channel", "modes", "on", "units", "parts", "shared"),
-    *("may_rest", "never", "must", "points"),
+    *("may_rest", "never", "must", "points", "hints"),
 )
 _MAKE_KEYS = ("name", "points", "on", "unit", "usual_unit", "factor", "params", "note")
 _MAKE_POINTS = 10.0
@@ -63,6 +63,8 @@ class Test:
     """The other signals that it names, in full."""
     curve: tuple[tuple[float, ...], tuple[float, ...]] | None = None
     """Values, and the points that each earns. None for a test that must hold."""
+    is_hint: bool = False
+    """A column with a telling name loses nothing by it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -248,6 +250,10 @@ class _Reader:
                 self._test(signal.ruleset, e.expect(str), e) for e in _items(keys.get(key))
             )
 
+        def curve(text: str, each: Entry) -> Test:
+            pairs = sorted(map(_pair, each.items())) or [(0, 0)]
+            return self._test(signal.ruleset, text, each, pairs)
+
         units = _table(keys.get("units"))
         against = _table(plant.get("against")) | _table(keys.get("against"))
         return Role(
@@ -267,8 +273,9 @@ class _Reader:
             never=tests("never"),
             must=tests("must"),
             points=tuple(
-                self._test(signal.ruleset, text, each, sorted(map(_pair, each.items())) or [(0, 0)])
-                for text, each in _table(keys.get("points")).items()
+                replace(curve(text, each), is_hint=key == "hints")
+                for key in ("points", "hints")
+                for text, each in _table(keys.get(key)).items()
             ),
             is_meter=self.is_meter(signal.name),
             may_rest="may_rest" in keys and keys["may_rest"].expect(bool),

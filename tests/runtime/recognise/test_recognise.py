@@ -189,6 +189,12 @@ def test_two_equally_good_columns_leave_the_signal_open(found):
     assert set(result.left_open["heat_pump.supply_temp"]) == {"Vorlauf A", "Vorlauf B"}
 
 
+def test_a_hot_supply_casts_no_doubt_on_a_named_compressor(found):
+    plant = heat_pump()
+    result = found({"Verdichter": plant["on"], "Vorlauf": plant["supply"] + 20})
+    assert result.guesses["heat_pump.compressor"].certainty == "sure"
+
+
 def test_of_like_columns_the_one_that_covers_the_log(found):
     plant = heat_pump()
     ends = np.where(np.arange(len(HOUR)) < 100, plant["supply"], np.nan)
