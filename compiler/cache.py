@@ -23,7 +23,6 @@ from diag.dsl.support.disk_cache import (
 )
 from diag.dsl.support.latest import Latest
 
-_KEPT_ON_DISK = 48
 _Kind = TypeVar("_Kind", bound=Definition)
 
 _in_memory = Latest[tuple[Trail, Program]](16)
@@ -46,11 +45,23 @@ def fingerprint_of(requests: Iterable[Rules]) -> tuple[Program, str]:
     """The program, and a digest that changes with its texts and with the compiler."""
     asked = list(requests)
     trail, program = _kept(asked)
-    digest = hashlib.sha256(_key(asked).encode())
+    return program, _digest(_key(asked), trail)
+
+
+def origin_of(program: Program) -> str:
+    """The same kind of digest, for a program that came from the disk and so lacks its terms."""
+    definitions = (*program.definitions.values(), *program.checks.values())
+    trail = next(x.terms.whole.trail for x in definitions if isinstance(x.terms, _TermsOnDemand))
+    code = code_fingerprint("dsl"), code_fingerprint("compiler")
+    return _digest(ascii((sorted(program.requested), code)), trail)
+
+
+def _digest(beginning: str, trail: Trail) -> str:
+    digest = hashlib.sha256(beginning.encode())
     for source, _ in trail.files:
         digest.update(ascii((source.name, len(source.text))).encode())
         digest.update(source.text.encode(errors="backslashreplace"))
-    return program, digest.hexdigest()
+    return digest.hexdigest()
 
 
 def _kept(requests: list[Rules]) -> tuple[Trail, Program]:
@@ -105,7 +116,7 @@ def _to_disk(key: str, trail: Trail, program: Program) -> None:
     )
     with room_to_recurse():
         keep(key, pickle.dumps((trail, light), pickle.HIGHEST_PROTOCOL))
-    keep_only_latest("program-*.bin", _KEPT_ON_DISK)
+    keep_only_latest("program-*.bin")
 
 
 @dataclass

@@ -24,7 +24,6 @@ from diag.dsl.support.disk_cache import code_fingerprint, keep, keep_only_latest
 from diag.dsl.support.latest import Latest
 
 _KEPT_FOR_ONE_PLANT = 8
-_KEPT_ON_DISK = 32
 
 
 class Keeper:
@@ -87,7 +86,7 @@ class BetweenCommands(Keeper):
         for name, (bound, saved) in self._unsaved.items():
             if len(bound.plans) > saved:
                 keep(name, _pickled(bound))
-                keep_only_latest("bound-*.bin", _KEPT_ON_DISK)
+                keep_only_latest("bound-*.bin")
         self._unsaved.clear()
 
 

@@ -19,6 +19,9 @@ from diag.dsl.support.folder_trust import why_unsafe
 from diag.dsl.support.notices import tell_once
 
 _DIGEST_SIZE = 32
+_ROOM_FOR_A_KIND = 200_000_000
+_LEAST_SIZE = 200_000
+"""What any file counts as, in bytes, which bounds their number."""
 _CODE = (".py", ".lark")
 
 
@@ -92,12 +95,14 @@ def recall(name: str) -> bytes | None:
     return content if hashlib.sha256(content).digest() == digest else None
 
 
-def keep_only_latest(pattern: str, count: int) -> None:
-    """Of the files with such a name."""
+def keep_only_latest(pattern: str) -> None:
+    """By room and not by count, or small files that are quickly made would push out the large."""
     if (folder := cache_folder()) is not None:
         with suppress(OSError):
-            for path in sorted(folder.glob(pattern), key=lambda x: x.stat().st_mtime)[:-count]:
-                path.unlink()
+            files, used = [(path.stat(), path) for path in folder.glob(pattern)], 0
+            for status, path in sorted(files, key=lambda each: -each[0].st_mtime):
+                if (used := used + max(status.st_size, _LEAST_SIZE)) > _ROOM_FOR_A_KIND:
+                    path.unlink()
 
 
 def keep(name: str, content: bytes) -> None:

@@ -1,10 +1,11 @@
-from dataclasses import replace
-
 import pytest
 
+from diag.compiler import cache
 from diag.compiler.pipeline import compile_rules
 from diag.output.explain.kept_terms import KeptTerms
 from tests.support import write
+
+RULES = 'ruleset mine\nuse "base.rules"\nmetric top = max(base.warm)'
 
 
 @pytest.fixture(autouse=True)
@@ -12,14 +13,10 @@ def _own_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("DIAG_CACHE_DIR", str(tmp_path / "cache"))
 
 
-def with_terms(program, terms):
-    """Like a program from the compiler's cache, whose terms are no tuples."""
-    parts = {"definitions": program.definitions, "checks": program.checks}
-    changed = {
-        part: {name: replace(each, terms=terms(each)) for name, each in definitions.items()}
-        for part, definitions in parts.items()
-    }
-    return replace(program, **changed)
+def from_disk(rules):
+    cache.program_to_run([rules])
+    cache._in_memory.clear()
+    return cache.program_to_run([rules])
 
 
 def all_terms(program):
@@ -30,15 +27,16 @@ def all_terms(program):
     return [plain(kept.of(each)) for each in program.definitions.values()]
 
 
-def test_a_later_run_finds_the_terms_of_shipped_rules():
-    program = compile_rules(["quality"])
-    first = all_terms(with_terms(program, lambda each: list(each.terms)))
-    assert first == all_terms(with_terms(program, lambda _: [])) == all_terms(program)
-    assert any(first)
-
-
-def test_own_rules_are_not_kept(tmp_path):
-    rules = write(tmp_path / "mine.rules", "ruleset mine\nsignal temp : °C\nmetric top = max(temp)")
-    program = compile_rules([rules])
-    assert any(all_terms(with_terms(program, lambda each: list(each.terms))))
-    assert not any(all_terms(with_terms(program, lambda _: [])))
+def test_a_later_run_finds_the_terms_without_compiling_until_any_file_changes(
+    tmp_path, monkeypatch
+):
+    rules = write(tmp_path / "mine.rules", RULES)
+    for offset in (1, 2):
+        base = f"ruleset base\nsignal temp : °C\nlet warm = temp + {offset} K"
+        write(tmp_path / "base.rules", base)
+        expected = all_terms(compile_rules([rules]))
+        assert any(expected)
+        assert all_terms(from_disk(rules)) == expected
+        with monkeypatch.context() as patched:
+            patched.delattr(cache._Recompiled, "program")
+            assert all_terms(from_disk(rules)) == expected

@@ -1,4 +1,4 @@
-"""Keeps the terms of the shipped rules on disk, so that a report need not compile them again.
+"""Keeps the terms of rules on disk, so that a report need not compile them again.
 
 A program from the compiler's cache comes without its terms, and asking for any of them compiles
 all the rules anew. Here each definition's terms are stored apart, and only those in use are loaded.
@@ -6,20 +6,17 @@ all the rules anew. Here each definition's terms are stored apart, and only thos
 
 from __future__ import annotations
 
-import hashlib
 import io
 import pickle
 from collections.abc import Iterable
-from contextlib import suppress
 from functools import cached_property
 
+from diag.compiler.cache import origin_of
 from diag.compiler.ir.graph import Node, room_to_recurse
-from diag.compiler.ir.program import SHIPPED, Definition, Program, Term
-from diag.compiler.load.find import shipped_folder
+from diag.compiler.ir.program import Definition, Program, Term
 from diag.dsl.source import Source
-from diag.dsl.support.disk_cache import cache_folder, code_fingerprint, keep, recall
+from diag.dsl.support.disk_cache import cache_folder, keep, keep_only_latest, recall
 
-_KEPT_ON_DISK = 24
 _Shelf = tuple[dict[str, Source], dict[tuple[str, str], bytes]]
 """The files of rules by name, and the pickled terms by stage and name."""
 
@@ -39,35 +36,19 @@ class KeptTerms:
 
     @cached_property
     def _shelf(self) -> _Shelf | None:
-        """None for rules of the user's own, of which a program does not name every file."""
-        requested = self.program.requested
-        if not requested or not all(name.startswith(SHIPPED) for name in requested):
-            return None
-        name = self._file_name()
+        """None the first time, when the terms are at hand anyway."""
+        name = f"terms-{origin_of(self.program)[:24]}.bin"
         if (content := recall(name)) is not None:
             shelf: _Shelf = pickle.loads(content)
             return shelf
-        if (folder := cache_folder()) is not None:
+        if cache_folder() is not None:
             keep(name, pickle.dumps(self._packed(), pickle.HIGHEST_PROTOCOL))
-            with suppress(OSError):
-                by_age = sorted(folder.glob("terms-*.bin"), key=lambda path: path.stat().st_mtime)
-                for path in by_age[:-_KEPT_ON_DISK]:
-                    path.unlink()
+            keep_only_latest("terms-*.bin")
         return None
 
     @property
     def _definitions(self) -> list[Definition]:
         return [*self.program.definitions.values(), *self.program.checks.values()]
-
-    def _file_name(self) -> str:
-        # A process that has run for long may hold older rules than those on disk.
-        held = {each.span.source.name: each.span.source.text for each in self._definitions}
-        code = code_fingerprint("dsl"), code_fingerprint("compiler")
-        digest = hashlib.sha256(ascii((sorted(self.program.requested), code)).encode())
-        digest.update("\0".join([*held, *held.values()]).encode(errors="replace"))
-        for path in sorted(shipped_folder().rglob("*.rules")):
-            digest.update(path.read_bytes())
-        return f"terms-{digest.hexdigest()[:24]}.bin"
 
     def _packed(self) -> _Shelf:
         sources: dict[str, Source] = {}
