@@ -48,7 +48,7 @@ def survey(order: Record) -> Record:
 
     report_progress("recognising", 45)
     everything = program_to_run(shipped_rulesets())
-    found = Recognition() if profile else recognise_shipped(everything, logs)
+    found = Recognition() if profile else recognise_shipped(everything, logs, plant.read_options)
     is_stated = not is_new or plant.rulesets or plant.stretches[0].signals
     rulesets = rulesets_of(plant, sources) if is_stated else list(found.rulesets)
     report_progress("drawing", 80)
