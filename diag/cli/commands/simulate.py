@@ -28,7 +28,7 @@ def command(
     days: Annotated[int, typer.Option(help="Length of the log.")] = 14,
     step: Annotated[str, typer.Option(metavar="SPAN", help="Between rows: 10s to 1h.")] = "1min",
     sensors: Annotated[
-        str, typer.Option(metavar="SET", help="full, or minimal for solar.")
+        str, typer.Option(metavar="SET", help="full; minimal (solar); basic or meters (heat_pump).")
     ] = "full",
     causes: Annotated[
         list[str] | None,

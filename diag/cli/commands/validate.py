@@ -59,9 +59,7 @@ def command(
         int, typer.Option(min=10, max=366, metavar="N", help="Length of a log with a cause.")
     ] = 21,
     step: Annotated[str, typer.Option(metavar="SPAN", help="Between rows: 10s to 1h.")] = "1min",
-    sensors: Annotated[
-        str | None, typer.Option(metavar="SET", help="full, or minimal for solar plants.")
-    ] = None,
+    sensors: Annotated[str | None, typer.Option(metavar="SET", help="As in diag simulate.")] = None,
     design: Annotated[
         list[str] | None,
         typer.Option("--design", metavar="NAME=VALUE", help="Fixes a design value of the plants."),
