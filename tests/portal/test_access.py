@@ -204,6 +204,11 @@ def test_a_firm_that_is_sent_away_keeps_nothing(world):
     client("owner").post(f"/plants/{plant.pk}/firm/", {"firm": Firm.objects.get(name="South").pk})
     assert SECRET in text_of(client("rival").get("/plants/"))
     assert "loop.rules" not in plant.revisions.order_by("id").last().text
+    client("rival").post(f"/plants/{plant.pk}/access/", {"owner": people["owner"].pk})
+    client("rival").post(f"/plants/{plant.pk}/delete/", {"name": SECRET})
+    assert list(plant.owners.all()) == [people["owner"]]
+    client("owner").post(f"/plants/{plant.pk}/firm/", {"action": "leave"})
+    assert is_refused(client("owner").get(f"/plants/{plant.pk}/"))
 
 
 def test_somebody_who_leaves_a_firm_loses_its_reports(world):

@@ -8,19 +8,14 @@ import typer
 
 from diag.cli.options import Lang, Language, Logs, MoreRules, PlantFile
 from diag.cli.set_option import SetParams
-from diag.dsl.messages import phrase
+from diag.output.model.vocabulary import TRUTHS
 from diag.output.terminal.console import Terminal
 
 if TYPE_CHECKING:
     from diag.output.explain.steps import Step
     from diag.output.model.wording import Wording
 
-_MARKS = {
-    "holds": (phrase("yes"), "red"),
-    "fails": (phrase("no"), "cyan"),
-    "unknown": (phrase("unknown"), "yellow"),
-    "lacking": (phrase("skipped"), "dim"),
-}
+_STYLES = {"holds": "red", "fails": "cyan", "unknown": "yellow", "lacking": "dim"}
 _WIDEST = 120
 _MOST_STEPS_UNFOLDED = 30
 
@@ -103,7 +98,7 @@ class _Tree:
             details = [detail for detail in details if detail not in joints]
         else:
             self._printed.add(id(below))
-        word, style = _MARKS.get(step.state, ("", ""))
+        word, style = TRUTHS.get(step.state, ""), _STYLES.get(step.state, "")
         under = (trunk + ("│  " if below else "   "), "dim")
         state = (f"[{self._say(word)}]" + " " * bool(step.title) if word else "", style)
         name = (f"  {step.name}" if step.title and step.name else f" {step.name}".rstrip(), "dim")

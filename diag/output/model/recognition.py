@@ -7,17 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from diag.dsl.messages import phrase
 from diag.i18n.translator import Translator
+from diag.output.model.vocabulary import CERTAINTIES
 from diag.output.model.wording import Wording
 from diag.runtime.judge.findings import Diagnosis, FaultResult
 
 if TYPE_CHECKING:
     from diag.runtime.recognise.guesses import Guess, Recognition
 
-_CERTAINTIES = {
-    "sure": phrase("Sure"),
-    "likely": phrase("Likely"),
-    "doubtful": phrase("Doubtful"),
-}
 _BASES = {
     "own_name": phrase("by its name"),
     "name": phrase("by its name"),
@@ -33,7 +29,7 @@ def _source(guess: Guess) -> str:
 
 def recognition_rows(found: Recognition, say: Wording, in_full: bool) -> Iterator[tuple[str, str]]:
     """A row for each certainty; in full, one for each signal."""
-    for certainty, heading in _CERTAINTIES.items():
+    for certainty, heading in CERTAINTIES.items():
         guesses = {n: guess for n, guess in found.guesses.items() if guess.certainty == certainty}
         pairs = [f"{say.label(name)} = {_source(guess)}" for name, guess in guesses.items()]
         if not in_full:

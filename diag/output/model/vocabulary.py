@@ -30,6 +30,17 @@ STATUSES = {
     "not cleared": phrase("not cleared"),
 }
 
+CERTAINTIES = {"sure": phrase("Sure"), "likely": phrase("Likely"), "doubtful": phrase("Doubtful")}
+"""Of a guess."""
+
+TRUTHS = {
+    "holds": phrase("yes"),
+    "fails": phrase("no"),
+    "unknown": phrase("unknown"),
+    "lacking": phrase("skipped"),
+}
+"""Of a step in an explanation."""
+
 STAGES = {
     "signal": phrase("signal"),
     "param": phrase("param"),

@@ -115,6 +115,7 @@ def hand_over(plant: Plant, firm: Firm | None, owner: User) -> None:
             plant.owners.remove(*plant.owners.filter(firm=former).exclude(pk=owner.pk))
         plant.findings.update(told="")
         plant.firm, plant.is_silent, plant.comparisons, plant.worse = firm, False, [], []
+        plant.is_firm_owners_choice = True
         plant.save()
         with changing(plant, "firm", owner) as content:
             without_own_files(content, shipped_rulesets(), list(shipped_profiles()))

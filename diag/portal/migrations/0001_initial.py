@@ -188,6 +188,7 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                ("is_firm_owners_choice", models.BooleanField(default=False)),
                 ("name", models.CharField(max_length=200)),
                 ("owner_name", models.CharField(blank=True, max_length=200)),
                 ("street", models.CharField(blank=True, max_length=200)),

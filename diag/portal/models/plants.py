@@ -34,6 +34,8 @@ class Default(models.Model):
 
 class Plant(models.Model):
     firm = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="plants")
+    is_firm_owners_choice = models.BooleanField(default=False)
+    """A firm that an owner let in cannot put that owner out."""
     owners = models.ManyToManyField(User, related_name="own_plants")
     name = models.CharField(max_length=200)
     owner_name = models.CharField(max_length=200, blank=True)

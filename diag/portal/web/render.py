@@ -19,6 +19,7 @@ from markupsafe import Markup
 from diag.dsl.errors import InputError
 from diag.fleet.index import BADGES
 from diag.output.html.page import templates_of
+from diag.output.model import vocabulary
 from diag.output.model.quantities import Quantities
 from diag.portal.models import Job, Plant
 from diag.portal.web import words
@@ -46,7 +47,12 @@ def _templates() -> Environment:
     templates = templates_of("diag.portal.web")
     templates.auto_reload = False
     templates.globals.update(
-        url=url, words=words, badges=BADGES | words.STATES, languages=settings.LANGUAGES, base=""
+        url=url,
+        words=words,
+        vocabulary=vocabulary,
+        badges=BADGES | words.STATES,
+        languages=settings.LANGUAGES,
+        base="",
     )
     return templates
 

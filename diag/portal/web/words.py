@@ -40,15 +40,6 @@ REASONS = {
     "restored": phrase("An earlier version"),
 }
 
-CERTAINTIES = {"sure": phrase("Sure"), "likely": phrase("Likely"), "doubtful": phrase("Doubtful")}
-
-TRUTHS = {
-    "holds": phrase("yes"),
-    "fails": phrase("no"),
-    "unknown": phrase("unknown"),
-    "lacking": phrase("skipped"),
-}
-
 SCHEMES = {
     "one_tank": phrase("One tank"),
     "external_exchanger": phrase("External exchanger"),

@@ -67,7 +67,7 @@ def export(order: Record) -> Record:
     """All that `diag run store --plant plant.toml` needs to find the same."""
     plant = whole_plant(order, [Path(STORE)])
     names = [x.name for x in sources_of(plant.rulesets) if not x.name.startswith(SHIPPED)]
-    waiting = [PLANT_FILE.name]
+    waiting = [PLANT_FILE.name, "charts.toml"]
     for name in waiting:  # A profile may be based on another.
         if name not in names and Path(name).is_file():
             names.append(name)

@@ -55,7 +55,8 @@ def access(request: Request, plant: Plant) -> HttpResponse:
 def _withdraw(request: Request, plant: Plant) -> None:
     with transaction.atomic():
         plant = Plant.objects.select_for_update().get(pk=plant.pk)
-        plant.owners.remove(number_in(request.POST, "owner"))
+        if not plant.is_firm_owners_choice:
+            plant.owners.remove(number_in(request.POST, "owner"))
         plant.invitations.filter(pk=number_in(request.POST, "invitation")).delete()
         plant.tokens.filter(pk=number_in(request.POST, "token")).delete()
         if plant.is_silent and not plant.tokens.exists():
@@ -67,6 +68,11 @@ def _withdraw(request: Request, plant: Plant) -> None:
 @of_plant(owns)
 def choose_firm(request: Request, plant: Plant) -> HttpResponse:
     form = ServiceFirmForm(posted(request))
+    if request.POST.get("action") == "leave" and plant.firm_id:
+        with transaction.atomic():
+            plant.owners.remove(request.user)
+            Plant.objects.filter(pk=plant.pk, owners=None).update(is_firm_owners_choice=False)
+        return redirect("home")
     withdraws = request.POST.get("action") == "withdraw"
     if withdraws or form.is_valid():
         people.hand_over(plant, None if withdraws else form.cleaned_data["firm"], request.user)
