@@ -150,6 +150,15 @@ def zipped_card(folder: Path) -> bytes:
     return packed.getvalue()
 
 
+def come_to_rest() -> None:
+    """As between two customers: no job is left, and the next ones' processes are ready."""
+    from diag.portal.models import Job
+
+    while Job.objects.filter(state__in=Job.UNFINISHED).exists():
+        time.sleep(0.2)
+    time.sleep(8)
+
+
 def upload_to_findings(visitor: Visitor, card: bytes) -> float:
     head = b'--edge\r\nContent-Disposition: form-data; name="files"; filename="card.zip"\r\n\r\n'
     body, start = head + card + b"\r\n--edge--\r\n", time.perf_counter()
@@ -180,7 +189,7 @@ def main() -> None:
                     report(f"{page}, {how}", figure, "0.3 s", slow < PAGE_TARGET)
             taken = []
             for _ in range(3):
-                time.sleep(5)  # As between two customers, the portal has come to rest.
+                come_to_rest()
                 taken.append(upload_to_findings(Visitor(port, sessions[0]), card))
             middle = statistics.median(taken)
             figure = f"{seconds(middle)} ({', '.join(map(seconds, taken))})"

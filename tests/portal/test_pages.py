@@ -6,6 +6,7 @@ from html.parser import HTMLParser
 import polars as pl
 import pytest
 
+import diag
 from diag.portal.care.firm_files import save_file
 from diag.portal.care.people import invite
 from diag.portal.care.plant_files import plant_text
@@ -84,7 +85,8 @@ def test_every_link_leads_to_a_page_on_which_text_stays_text(folder, language):
         assert "\nBcc" not in mail.body
 
 
-def test_a_year_a_month_and_a_day_show_their_own_findings_and_figures(firm, partner):
+def test_a_year_a_month_and_a_day_show_their_own_findings_and_figures(firm, partner, monkeypatch):
+    monkeypatch.setattr("diag.portal.work.pages.DAYS_DRAWN_AHEAD", 5)
     at = f"/plants/{judged_plant(firm, 'Roof', 's' * 28 + 'dddd').pk}/calendar"
 
     def shown(period):
@@ -94,7 +96,10 @@ def test_a_year_a_month_and_a_day_show_their_own_findings_and_figures(firm, part
     assert "The pump runs dry 2" in shown("2024-07")
     assert "Pump hours from 6 % of the time 16.7 h" in shown("2024-07")
     assert "Air in the loop" in shown("2024-07-01")
-    assert "Air in the loop" not in shown("2024-06-01")
+    assert "Waiting for its turn" in shown("2024-06-01")  # It is older than those drawn ahead.
+    run_jobs()
+    assert "Saturday, 2024-06-01" in shown("2024-06-01")
+    assert "Air in the loop" not in shown("2024-06-02")
     for period in ("2023", "2024-08", "2024-07-03", "x"):
         assert partner.get(f"{at}/{period}/").status_code == 404
 
@@ -155,6 +160,21 @@ def test_guesses_are_changed_before_they_are_confirmed(partner):
         f"{at}signals/", {"name": "Roof", "timezone": "Europe/Berlin", "rulesets": "solar"}
     )
     assert plant.revisions.count() == versions
+
+
+def test_a_card_of_many_files_is_known_by_one_and_imported_whole(partner):
+    card = ROOT / "examples/solvis"
+    files = [upload(each.name, each.read_bytes()) for each in sorted(card.glob("*.txt"))]
+    at = partner.post("/plants/new/", {"files": files})["Location"]
+    run_jobs()
+    assert "Recognised: SOLVIS" in text_of(partner.get(at, follow=True))
+    partner.post(f"{at}signals/", {"name": "Cellar"})
+    found, direct = (
+        result_of(settled(Plant.objects.get())),
+        diag.run(sorted(card.glob("*.txt")), {}),
+    )
+    assert all(found[key] == direct.to_dict()[key] for key in ("faults", "checks", "metrics"))
+    assert Plant.objects.get().uploads.get().problems == []
 
 
 def test_a_default_is_checked_before_it_is_saved(plant):

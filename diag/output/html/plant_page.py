@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -26,8 +28,10 @@ def plant_page(diagnosis: Diagnosis, language: str) -> str:
     return render_page("plant.html", **page_values(diagnosis, language))
 
 
-def page_values(diagnosis: Diagnosis, language: str) -> dict[str, Any]:
-    """All that the report's templates are given."""
+def page_values(
+    diagnosis: Diagnosis, language: str, only_days: Container[date] | None = None
+) -> dict[str, Any]:
+    """All that the report's templates are given. `only_days` limits the days that get curves."""
     findings = diagnosis.findings
     traces, say = Traces(findings), Wording.of(findings, language)
     overview = Overview(diagnosis, say)
@@ -37,7 +41,8 @@ def page_values(diagnosis: Diagnosis, language: str) -> dict[str, Any]:
     months = months_of(findings.days)
     shown = days_shown(months)
     # The days ask nothing more of the rules, so they can be packed while the episodes are drawn.
-    day_views = partial(DayViews(overview, traces).packed, shown)
+    drawn = [day for day in shown if only_days is None or day.date in only_days]
+    day_views = partial(DayViews(overview, traces).packed, drawn)
     packing = in_background(day_views)
     return dict(  # noqa: C408
         say=say,

@@ -5,12 +5,13 @@ from __future__ import annotations
 import base64
 import json
 import zlib
+from contextlib import suppress
 from typing import Any
 from zipfile import ZipFile
 
 from diag.portal.care.data import data_folder
-from diag.portal.folder import RESULTS
-from diag.portal.models import Plant
+from diag.portal.folder import OUTPUTS, RESULTS
+from diag.portal.models import Job, Plant
 
 
 def piece(plant: Plant, language: str, name: str) -> Any:
@@ -19,8 +20,14 @@ def piece(plant: Plant, language: str, name: str) -> Any:
     return None if content is None else json.loads(content)
 
 
-def day_view(plant: Plant, language: str, day: str) -> Any:
-    content = _member(plant, f"days-{language}.zip", day)
+def day_view(plant: Plant, language: str, day: str, all_days: Job | None = None) -> Any:
+    """From the result, which has the likeliest days, or from the job that drew them all."""
+    archive = f"days-{language}.zip"
+    content = None if all_days else _member(plant, archive, day)
+    if all_days and all_days.output:
+        path = data_folder().path(OUTPUTS, all_days.output) / archive
+        with suppress(KeyError, FileNotFoundError), ZipFile(path) as days:
+            content = days.read(day)
     return None if content is None else json.loads(zlib.decompress(base64.b64decode(content)))
 
 

@@ -47,6 +47,12 @@ def queue_for(
     return Job.objects.create(kind=kind, request=request, plant=plant, firm=firm, user=user)
 
 
+def queue_all_days(plant: Plant) -> Job:
+    """Once for each result, whoever asks."""
+    jobs = plant.jobs.filter(kind="days", request__result=plant.result)
+    return jobs.first() or plant.jobs.create(kind="days", request={"result": plant.result})
+
+
 def queue_output(user: User, plant: Plant, kind: str, request: Record) -> Job:
     """What was made from the same result is given again."""
     request = request | {"result": plant.result}

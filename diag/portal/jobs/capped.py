@@ -18,6 +18,8 @@ import psutil
 from diag.portal import environment
 
 _SECONDS_BETWEEN_LOOKS = 0.05
+_KEPT_READY = 2
+"""A new plant takes two jobs, one straight after the other."""
 _SECRETS = ("DATABASE_URL", "EMAIL_URL", environment.DATA)
 
 Ending = Literal["ended", "time", "memory", "stopped"]
@@ -30,20 +32,20 @@ class Caps:
 
 
 class Processes:
-    """Keeps one process ready, so that a job does not wait for the engine to load."""
+    """Keeps processes ready, so that a job does not wait for the engine to load."""
 
     def __init__(self) -> None:
         self._lock, self._stopping = threading.Lock(), threading.Event()
-        self._ready: subprocess.Popen[bytes] | None = None
+        self._ready: list[subprocess.Popen[bytes]] = []
 
     def make_ready(self) -> None:
         with self._lock:
-            if self._ready is None and not self._stopping.is_set():
-                self._ready = _start()
+            if len(self._ready) < _KEPT_READY and not self._stopping.is_set():
+                self._ready.append(_start("--warm-up"))
 
     def run(self, folder: Path, caps: Caps) -> Ending:
         with self._lock:
-            process, self._ready = self._ready, None
+            process = self._ready.pop(0) if self._ready else None
         if process is None or process.poll() is not None:
             process = _start()
         try:
@@ -54,8 +56,8 @@ class Processes:
     def stop(self) -> None:
         self._stopping.set()
         with self._lock:
-            if self._ready:
-                _end(self._ready)
+            for process in self._ready:
+                _end(process)
 
     def _watch(self, process: subprocess.Popen[bytes], folder: Path, caps: Caps) -> Ending:
         assert process.stdin
@@ -78,10 +80,10 @@ def run_on_worker(folder: Path, caps: Caps) -> Ending:
     return Processes().run(folder, caps)
 
 
-def _start() -> subprocess.Popen[bytes]:
+def _start(*options: str) -> subprocess.Popen[bytes]:
     variables = {name: value for name, value in os.environ.items() if name not in _SECRETS}
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", "diag.portal.work"],
+        [sys.executable, "-P", "-m", "diag.portal.work", *options],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         bufsize=0,

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import logging
+import math
 import shutil
 import threading
+import time
 from collections import Counter
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
@@ -18,6 +20,7 @@ from django.db.models import F
 from diag.dsl.errors import Diagnostic
 from diag.dsl.messages import Message
 from diag.portal.care.data import data_folder
+from diag.portal.care.queue import LAST
 from diag.portal.folder import WORK, new_name
 from diag.portal.jobs.capped import Caps, Ending
 from diag.portal.jobs.lay_out import Taken, lay_out
@@ -30,6 +33,7 @@ MOST_ATTEMPTS = 3
 """A job that was under way at so many deaths of the portal may be their cause."""
 _SECONDS_BETWEEN_LOOKS = 0.1
 _SECONDS_AFTER_AN_ERROR = 5
+_SECONDS_OF_REST = 1
 _CANDIDATES = 200
 _CHANGING = ("update", "survey")
 
@@ -58,12 +62,16 @@ class Dispatcher:
         self._running: list[_Running] = []
 
     def run_until(self, stopping: threading.Event) -> None:
+        last_busy = -math.inf
         while not stopping.is_set():
             try:
-                is_busy = self.step()
-                self._runner.make_ready()
-                if not is_busy:
-                    stopping.wait(_SECONDS_BETWEEN_LOOKS)
+                if self.step():
+                    last_busy = time.monotonic()
+                    continue
+                # Loading takes a core, so it waits for a pause that is more than a click long.
+                if time.monotonic() - last_busy > _SECONDS_OF_REST:
+                    self._runner.make_ready()
+                stopping.wait(_SECONDS_BETWEEN_LOOKS)
             except Exception:  # The database may be away for a while.
                 _log.exception("The jobs cannot go on for now.")
                 close_old_connections()
@@ -100,6 +108,8 @@ class Dispatcher:
         busy = [job.plant_id for job in running if job.kind in _CHANGING]
         load = Counter(map(_firm_of, running))
         waiting = Job.objects.filter(state=Job.WAITING).exclude(kind__in=_CHANGING, plant__in=busy)
+        if running:  # Comparing is for when all else is done, since each update outdates it.
+            waiting = waiting.exclude(priority=LAST)
         rows = waiting.order_by("priority", "id").values_list(
             "id", "priority", "plant__firm", "firm"
         )

@@ -48,7 +48,7 @@ def settle(job: Job, taken: Taken, outcome: Record, folder: Path) -> None:
 
 def _settle_request(job: Job, folder: Path) -> None:
     request = job.request
-    if (folder / OUTPUT).is_file():
+    if (folder / OUTPUT).exists():
         job.output = data_folder().keep(folder / OUTPUT, OUTPUTS)
     elif job.kind == "defaults" and request["values"] is not None:
         Default.objects.all().delete()

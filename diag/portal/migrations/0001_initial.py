@@ -480,6 +480,10 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddIndex(
+            model_name="plant",
+            index=models.Index(fields=["firm", "state"], name="portal_plan_firm_id_9178a6_idx"),
+        ),
+        migrations.AddIndex(
             model_name="job",
             index=models.Index(
                 fields=["state", "priority", "id"], name="portal_job_state_ae66ef_idx"

@@ -80,7 +80,10 @@ class Plant(models.Model):
     is_silent = models.BooleanField(default=False)
 
     class Meta:
-        indexes = (models.Index(fields=("firm", "-urgency", "name", "id")),)
+        indexes = (
+            models.Index(fields=("firm", "-urgency", "name", "id")),
+            models.Index(fields=("firm", "state")),
+        )
 
     @property
     def place(self) -> str:

@@ -25,7 +25,7 @@ from diag.portal.jobs.capped import Processes
 from diag.portal.jobs.dispatcher import Dispatcher, Runner
 from diag.portal.web.middleware import largest_request
 
-_THREADS = 8
+_THREADS = 3
 _OPEN_FILES = 10_000
 
 

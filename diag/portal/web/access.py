@@ -60,7 +60,7 @@ def of_job(view: View) -> View:
 def own_job(user: User, number: int) -> Job:
     """It must still be theirs: people change firms, and so do plants."""
     job = get_object_or_404(Job.objects.select_related("plant"), pk=number)
-    if job.kind in ("update", "survey"):
+    if job.kind in ("update", "survey", "days"):
         may = job.plant is not None and services_or_owns(user, job.plant)
     elif job.kind == "defaults":
         may = user.is_administrator

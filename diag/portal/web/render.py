@@ -103,8 +103,10 @@ def plant_page(request: Request, plant: Plant, template: str, **values: Any) -> 
     )
 
 
-def job_under_way(plant: Plant) -> Job | None:
-    unfinished = plant.jobs.filter(kind__in=("update", "survey"), state__in=Job.UNFINISHED)
+def job_under_way(plant: int) -> Job | None:
+    unfinished = Job.objects.filter(
+        plant=plant, kind__in=("update", "survey"), state__in=Job.UNFINISHED
+    )
     return unfinished.order_by("id").first()
 
 

@@ -20,10 +20,14 @@ def _end_with_parent() -> None:
 
 def main() -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    from diag.parallel.allocator import keep_freed_memory
     from diag.portal.work.guard import confine_to
     from diag.portal.work.perform import perform, warm_up
 
-    warm_up()
+    keep_freed_memory()
+    if "--warm-up" in sys.argv:
+        warm_up()
+    gc.freeze()  # What is loaded so far stays, and need not be searched for garbage.
     if line := sys.stdin.readline():
         folder = Path(json.loads(line))
         threading.Thread(target=_end_with_parent, daemon=True).start()

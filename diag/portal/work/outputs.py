@@ -1,4 +1,4 @@
-"""The jobs that make something on request: a report, an explanation, or an export."""
+"""The jobs that make something on request: a report, older days, an explanation, an export."""
 
 from __future__ import annotations
 
@@ -12,11 +12,13 @@ from diag.dsl.support.decode import read_source
 from diag.i18n.catalogue import LANGUAGES
 from diag.output.explain.explanation import explain
 from diag.output.explain.steps import Step
+from diag.output.html.plant_page import page_values
 from diag.output.write import write_report
 from diag.portal.confine import named_files
 from diag.portal.texts import Record
 from diag.portal.work.compose import PLANT_FILE, whole_plant
 from diag.portal.work.order import OUTPUT, STORE, report_progress
+from diag.portal.work.pages import write_days
 from diag.portal.work.update import diagnosis_of
 
 _DEEPEST_STEP = 40
@@ -30,6 +32,16 @@ def report(order: Record) -> Record:
     made = Path(f"{OUTPUT}.{order['format']}")
     write_report(diagnosis, made, order["language"])
     made.rename(OUTPUT)
+    return {}
+
+
+def all_days(order: Record) -> Record:
+    report_progress("judging", 20)
+    diagnosis = diagnosis_of(order)
+    report_progress("drawing", 70)
+    Path(OUTPUT).mkdir()
+    for language in LANGUAGES:
+        write_days(page_values(diagnosis, language), Path(OUTPUT), language)
     return {}
 
 

@@ -28,22 +28,31 @@ from diag.portal.work.params import param_records
 from diag.runtime.judge.faults import local_dates
 from diag.runtime.judge.findings import Diagnosis
 
+DAYS_DRAWN_AHEAD = 45
+"""Each day's upload would else draw years again. The others are drawn when one is asked for."""
 _DATE_LENGTHS = {"year": len("2024"), "month": len("2024-06")}
 
 
 def write_pages(diagnosis: Diagnosis, folder: Path) -> None:
     folder.mkdir()
     write_record(folder / "format.json", {"format": RESULT_FORMAT})
+    findings = diagnosis.findings
+    logged = [day.date for day in findings.days if day.quality != "no_data"]
+    likeliest = {*logged[-DAYS_DRAWN_AHEAD:], *(x.episodes.days[-1] for x in findings.detected())}
     for done, language in enumerate(LANGUAGES):
         report_progress("drawing", 70 + 30 * done / len(LANGUAGES))
-        values = page_values(diagnosis, language)
+        values = page_values(diagnosis, language, likeliest)
         with ZipFile(folder / f"pages-{language}.zip", "w", ZIP_DEFLATED, compresslevel=1) as pages:
             for name, content in _Pieces(values).all():
                 pages.writestr(name, json.dumps(content, allow_nan=False))
-        # Apart, since opening a zip takes the longer the more members it has.
-        with ZipFile(folder / f"days-{language}.zip", "w", ZIP_STORED) as days:
-            for day, packed in values["day_views"].items():
-                days.writestr(day, packed)
+        write_days(values, folder, language)
+
+
+def write_days(values: dict[str, Any], folder: Path, language: str) -> None:
+    """Apart from the pages, since opening a zip takes the longer the more members it has."""
+    with ZipFile(folder / f"days-{language}.zip", "w", ZIP_STORED) as days:
+        for day, packed in values["day_views"].items():
+            days.writestr(day, packed)
 
 
 class _Pieces:

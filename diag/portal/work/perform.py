@@ -14,11 +14,13 @@ from diag.portal.texts import Record, kept_errors
 from diag.portal.work import compare, outputs, params, rules, survey, update
 from diag.portal.work.order import ORDER, OUTCOME, read_record, write_record
 from diag.runtime.kernels import loader
+from diag.runtime.plant.controller_profile import load_profile, shipped_profiles
 
 _WORK: dict[str, Callable[[Record], Record]] = {
     "survey": survey.survey,
     "update": update.update,
     "report": outputs.report,
+    "days": outputs.all_days,
     "explain": outputs.explanation,
     "export": outputs.export,
     "rules": rules.try_rules,
@@ -32,6 +34,8 @@ def warm_up() -> None:
     loader.load()
     with suppress(InputError):
         program_to_run(["solar"])
+        for profile in shipped_profiles().values():
+            program_to_run(load_profile(profile).rulesets or ["solar"])
 
 
 def perform() -> None:

@@ -19,14 +19,20 @@ from diag.portal.work.compose import own_plant, rulesets_of, whole_plant
 from diag.portal.work.order import STORE, report_progress, upload_folder
 from diag.runtime.arrays import DAY
 from diag.runtime.controllers.wiring import recognise as recognise_controller
+from diag.runtime.plant.plant_file import Plant
 from diag.runtime.readers import OpenLogs, open_logs
+from diag.runtime.readers.files import find_files
+from diag.runtime.readers.formats.detect import FileReader
 from diag.runtime.readers.log import Column, Log
+from diag.runtime.readers.tables import NotALogError
 from diag.runtime.recognise.guesses import Recognition
 from diag.runtime.time.clock import Clock
 from diag.runtime.unknown_plant import recognise_shipped
 
 _DAYS_SHOWN = 3
 _POINTS = 144
+_FEWEST_FILES_TO_SKIP = 4
+_NOTHING_GUESSED: Record = {"groups": [], "columns": [], "changes_only": False}
 _MOST_COLUMNS_DRAWN = 300
 
 
@@ -35,6 +41,8 @@ def survey(order: Record) -> Record:
     sources = [upload_folder(n) for n in order["uploads"]] or [Path(STORE)]
     report_progress("reading", 15)
     plant = own_plant(order["plant_file"])
+    if is_new and not order["plant_file"].strip() and (card := _plain_card(sources, plant)):
+        return card
     logs = open_logs(sources, plant.read_options)
     told = _plant_file_among(logs) if is_new and not order["plant_file"].strip() else {}
     if "plant_file" in told:
@@ -44,7 +52,7 @@ def survey(order: Record) -> Record:
     told |= {"titles": logs.titles, "name": plant.name, "controller": profile and profile.name}
     if profile and is_new:  # Its channels are known, so there is nothing to guess or to draw.
         rulesets = rulesets_of(plant, sources) if plant.rulesets else list(profile.rulesets)
-        return told | {"rulesets": rulesets, "groups": [], "columns": [], "changes_only": False}
+        return told | _NOTHING_GUESSED | {"rulesets": rulesets}
 
     report_progress("recognising", 45)
     everything = program_to_run(shipped_rulesets())
@@ -63,6 +71,23 @@ def survey(order: Record) -> Record:
         "changes_only": found.changes_only,
         **_columns(logs, found),
     }
+
+
+def _plain_card(sources: list[Path], plant: Plant) -> Record | None:
+    """One log tells a known controller, so the others can wait for the import."""
+    files = find_files(sources)
+    if len(files) < _FEWEST_FILES_TO_SKIP or any(Path(x.name).name == PLANT_FILE for x in files):
+        return None
+    try:
+        largest = max(files, key=lambda file: file.size)
+        contents = FileReader(plant.read_options, [largest]).read(largest)
+        logs = OpenLogs([contents], [], plant.read_options)
+    except (InputError, NotALogError):
+        return None
+    if (profile := recognise_controller(logs, plant)) is None:
+        return None
+    about = {"titles": logs.titles, "name": None, "controller": profile.name}
+    return about | _NOTHING_GUESSED | {"rulesets": list(profile.rulesets)}
 
 
 def _plant_file_among(logs: OpenLogs) -> Record:

@@ -82,7 +82,7 @@ def _files(request: HttpRequest) -> list[Sent]:
 def result(request: HttpRequest, token: Token) -> HttpResponse:
     plant, language = token.plant, "de" if request.GET.get("lang") == "de" else "en"
     # Asked first: if a run ends in between, the result is then newer than is claimed, not older.
-    is_pending = job_under_way(plant) is not None
+    is_pending = job_under_way(plant.pk) is not None
     plant.refresh_from_db()
     latest = plant.uploads.defer("problems").order_by("-id")[:_UPLOADS_TOLD]
     state = {

@@ -34,7 +34,7 @@ def new_plant(request: Request) -> HttpResponse:
 def imports(request: Request, plant: Plant) -> HttpResponse:
     if request.method == "POST":
         return _receive(request, plant)
-    job, uploads = job_under_way(plant), plant.uploads.defer("problems").order_by("-id")
+    job, uploads = job_under_way(plant.pk), plant.uploads.defer("problems").order_by("-id")
     shown = Paginator(uploads, 50).get_page(request.GET.get("page"))
     return plant_page(request, plant, "imports.html", shown=shown, job=job)
 

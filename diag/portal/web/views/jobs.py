@@ -59,7 +59,7 @@ def job_page(request: Request, job: Job) -> HttpResponse:
         return redirect(f"{url('editor')}?job={job.pk}")
     if job.plant is None:
         return redirect("defaults")
-    if job.kind in ("update", "survey"):
+    if job.kind in ("update", "survey", "days"):
         return redirect("plant", job.plant.pk)
     return plant_page(request, job.plant, "job.html", job=job)
 

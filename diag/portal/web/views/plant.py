@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from bisect import bisect_left
 
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.views.decorators.http import require_safe
 
 from diag.portal.care.pages import day_view, piece
-from diag.portal.models import Finding, Plant
+from diag.portal.care.queue import queue_all_days
+from diag.portal.models import Finding, Job, Plant
 from diag.portal.models.plants import REFUSED
 from diag.portal.web.access import Request, of_plant, services, services_or_owns
 from diag.portal.web.render import job_under_way, plant_page, reader
@@ -18,16 +19,24 @@ from diag.portal.web.views.findings import verdict_on_repair
 _DAY_LENGTH = len("2024-06-01")
 
 
+def overview(request: Request, plant: int) -> HttpResponseBase:
+    """The job is looked for first: if it ends in between, its result is shown all the same."""
+    return _overview(request, plant, job=job_under_way(plant))
+
+
 @of_plant(services_or_owns)
 @require_safe
-def overview(request: Request, plant: Plant) -> HttpResponse:
+def _overview(request: Request, plant: Plant, job: Job | None) -> HttpResponse:
     if not plant.is_confirmed and services(request.user, plant):
         return redirect("signals", plant.pk)
-    if (job := job_under_way(plant)) is None and plant.jobs.exists():
-        plant.refresh_from_db()  # A run may have ended since the plant was fetched.
     handled = plant.findings.exclude(state=Finding.OPEN, repaired_on=None).order_by("rank")
-    revision = plant.revisions.only("state", "errors", "plant").order_by("-id").first()
-    upload = plant.uploads.filter(is_withdrawn=False).defer("problems").order_by("-id").first()
+    revision = plant.revisions.values("state", "errors").order_by("-id").first()
+    upload = (
+        plant.uploads.filter(is_withdrawn=False)
+        .values("state", "errors", "name")
+        .order_by("-id")
+        .first()
+    )
     return plant_page(
         request,
         plant,
@@ -35,8 +44,8 @@ def overview(request: Request, plant: Plant) -> HttpResponse:
         job=job,
         summary=piece(plant, reader().language, "overview"),
         handled=[(each, verdict_on_repair(each)) for each in handled],
-        refused_revision=revision if revision and revision.state == REFUSED else None,
-        refused_upload=upload if upload and upload.state == REFUSED else None,
+        refused_revision=revision if revision and revision["state"] == REFUSED else None,
+        refused_upload=upload if upload and upload["state"] == REFUSED else None,
     )
 
 
@@ -61,6 +70,10 @@ def calendar(request: Request, plant: Plant, period: str = "") -> HttpResponse:
     is_day = len(period) == _DAY_LENGTH
     if is_day:
         view, series = day_view(plant, language, period), piece(plant, language, "days")
+        if view is None and period in series:
+            job = queue_all_days(plant)
+            if (view := day_view(plant, language, period, job)) is None and job.state != Job.DONE:
+                return plant_page(request, plant, "job.html", job=job)
     else:
         view = piece(plant, language, f"period/{period}")
         series = sorted({month[: len(period)] for month in summary["months"]})
