@@ -128,7 +128,7 @@ def load(port: int, sessions: list[str], pause: float) -> dict[str, list[float]]
     def browse(session: str) -> None:
         visitor, chance = Visitor(port, session), random.Random(sessions.index(session))
         while time.perf_counter() < end:
-            query = chance.choice(["", f"?page={chance.randint(2, 20)}", "?q=town+1"])
+            query = chance.choice(["", f"?page={chance.randint(2, 40)}", "?q=town+1"])
             paths = f"/plants/{query}", f"/plants/{chance.randint(1, PLANTS)}/"
             for taken, path in zip(times.values(), paths, strict=True):
                 time.sleep(chance.uniform(0, 2 * pause))

@@ -60,6 +60,7 @@ class Dispatcher:
         # A slot keeps its path, since compiled rules are cached by theirs.
         self._free = [data_folder().path(WORK, new_name()) for _ in range(slots)]
         self._running: list[_Running] = []
+        self._unfinished = Job.objects.filter(state__in=Job.UNFINISHED)
 
     def run_until(self, stopping: threading.Event) -> None:
         last_busy = -math.inf
@@ -83,6 +84,8 @@ class Dispatcher:
 
     def step(self) -> bool:
         """Says whether a job is running, or has just been."""
+        if not self._running and not self._unfinished.exists():
+            return False  # The usual case, which must cost the pages as little as it can.
         self._take_up_lost_jobs()
         while self._free and (job := self._next()):
             self._start(job)

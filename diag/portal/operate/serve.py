@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import ipaddress
 import signal
 import socket
@@ -39,6 +40,7 @@ def serve(host: str, port: int, slots: int, scheduler: str | None, with_pages: b
         if link:
             print(f"Become its first administrator with this link, which works once:\n{link}")
         print("Ctrl-C stops it.", flush=True)
+        gc.freeze()  # What is loaded so far stays, and need not be searched for garbage.
         if server:
             server.run()
         else:

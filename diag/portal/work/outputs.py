@@ -27,7 +27,8 @@ _DEEPEST_STEP = 40
 def report(order: Record) -> Record:
     year = order["year"]
     report_progress("judging", 20)
-    diagnosis = diagnosis_of(order, *((f"{year}-01-01", f"{year}-12-31") if year else ()))
+    start, end = (f"{year}-01-01", f"{year}-12-31") if year else (None, None)
+    diagnosis = diagnosis_of(order, start, end)
     report_progress("drawing", 60)
     made = Path(f"{OUTPUT}.{order['format']}")
     write_report(diagnosis, made, order["language"])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from diag.compiler.keepers import BetweenCommands, Keeper
 from diag.dsl.errors import InputError
 from diag.fleet.index import title_of
 from diag.fleet.ranking import findings_of
@@ -24,20 +25,25 @@ def update(order: Record) -> Record:
     uploads = import_uploads(order, own_plant(order["plant_file"]))
     if not (order["has_logs"] or any("added" in each for each in uploads.values())):
         return {"uploads": uploads}
+    keeper = BetweenCommands()
     try:
         report_progress("judging", 50)
-        diagnosis = diagnosis_of(order)
+        diagnosis = diagnosis_of(order, keeper=keeper)
     except InputError as error:
         return {"uploads": uploads, "errors": kept_errors(error.diagnostics)}
     drop_notes_on_files_in_use(uploads, diagnosis.problems)
     report_progress("drawing", 70)
     write_pages(diagnosis, Path(PAGES))
-    return {"uploads": uploads, "standing": standing(diagnosis)}
+    told = {"uploads": uploads, "standing": standing(diagnosis)}
+    keeper.save()
+    return told
 
 
-def diagnosis_of(order: Record, start: str | None = None, end: str | None = None) -> Diagnosis:
+def diagnosis_of(
+    order: Record, start: str | None = None, end: str | None = None, keeper: Keeper | None = None
+) -> Diagnosis:
     logs = [Path(STORE)]
-    return diagnose(logs, whole_plant(order, logs), (), start, end)
+    return diagnose(logs, whole_plant(order, logs), (), start, end, keeper=keeper)
 
 
 def standing(diagnosis: Diagnosis) -> Record:

@@ -20,7 +20,7 @@ from diag.portal.texts import Record
 from diag.portal.web.access import Request, for_partners
 from diag.portal.web.render import page
 
-_ON_A_PAGE = 50
+_ON_A_PAGE = 25
 _MOST_WORDS = 8
 _LISTED = ("id", "name", "postcode", "town", "commission_number", "state", "is_silent")
 _TOLD = ("newest_reading", "is_confirmed", "lacking", "worse", "errors")
