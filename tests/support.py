@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import os
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -12,6 +13,8 @@ import polars as pl
 from diag.cli.app import main
 
 ROOT = Path(__file__).resolve().parent.parent
+THOROUGH = os.environ.get("HYPOTHESIS_PROFILE") == "thorough"
+"""Without it the longest searches take a sample, which keeps CI under a quarter of an hour."""
 
 
 @dataclass

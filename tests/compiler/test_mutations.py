@@ -23,10 +23,11 @@ from diag.lsp.assist import hover_text, suggestions
 from diag.ruletest.coverage import Coverage
 from diag.ruletest.draw_failure import draw_timeline
 from diag.ruletest.run import run_test
-from tests.support import ROOT
+from tests.support import ROOT, THOROUGH
 
 ROUNDS = int(os.environ.get("MUTATION_ROUNDS", 30))
-SEEDS = range(int(os.environ.get("MUTATION_SEED", 0)), int(os.environ.get("MUTATION_SEED", 0)) + 4)
+FIRST_SEED = int(os.environ.get("MUTATION_SEED", 0))
+SEEDS = range(FIRST_SEED, FIRST_SEED + (8 if THOROUGH else 1))
 SOUND = (ROOT / "tests/compiler/every_construct.rules").read_text(encoding="utf-8")
 KINDS = ["on/off", "time", "text", "date"]
 FUNCTIONS = [*BUILTIN_NAMES, *BUILTINS, *SUMMARIES, *REFERENCES, *LEVELS]

@@ -1,6 +1,6 @@
-"""The whole way through the portal, in Chromium. axe-core looks at each page on the way.
+"""The whole way through the portal, in Chromium. axe-core looks at every other page on the way.
 
-If DIAG_SCREENSHOTS names a folder, each is seen in both languages at both widths, and saved there.
+If DIAG_SCREENSHOTS names a folder, all are seen in both languages at both widths, and saved there.
 """
 
 import base64
@@ -82,10 +82,11 @@ class Person:
             self.page.evaluate(DROP, [name, base64.b64encode(content).decode()])
 
     def look(self, name):
-        """The widths take turns, which halves the time."""
+        """An audit takes seconds, so the usual run takes a sample, with the widths in turns."""
         self._looked += 1
         if not (folder := os.environ.get("DIAG_SCREENSHOTS")):
-            self._audit(self.page, name, list(WIDTHS)[self._looked % 2])
+            if self._looked % 2:
+                self._audit(self.page, name, list(WIDTHS)[self._looked // 2 % 2])
             return
         for language in ("de", "en"):
             cookie = {"name": "django_language", "value": language, "url": self.address}

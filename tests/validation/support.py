@@ -1,6 +1,5 @@
 """What the tests of the shipped rules share. The survey is slow, so a process makes it once."""
 
-import os
 from functools import cache
 
 from diag.simulator.plants import PLANTS
@@ -9,7 +8,6 @@ from diag.validation.scenarios import Conditions
 
 RULESETS = sorted({ruleset for kind in PLANTS.values() for ruleset in kind.rulesets})
 SLICE = Conditions(tuning=True)
-THOROUGH = os.environ.get("HYPOTHESIS_PROFILE") == "thorough"
 
 
 @cache

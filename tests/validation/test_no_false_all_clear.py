@@ -1,6 +1,6 @@
 """Whatever signals a faulty plant lacks, a fault that claims its cause is never ruled out.
 
-CI tries every thirteenth cause; `HYPOTHESIS_PROFILE=thorough` tries all. `-k solar` picks a plant.
+CI tries every 26th cause; `HYPOTHESIS_PROFILE=thorough` tries all. `-k solar` picks a plant.
 """
 
 import random
@@ -15,7 +15,8 @@ from diag.runtime.signals.inputs import SignalData
 from diag.simulator import simulate
 from diag.simulator.plants import PLANTS
 from diag.validation.trial import could_act, findings_in
-from tests.validation.support import SLICE, THOROUGH, surveyed
+from tests.support import THOROUGH
+from tests.validation.support import SLICE, surveyed
 
 
 def without(findings, name, taken, emptied):
@@ -67,7 +68,7 @@ def false_all_clears(plant, cause):
 @pytest.mark.parametrize("name", PLANTS)
 def test_a_fault_that_is_there_is_never_clear(name):
     (plant,) = (each for each in surveyed().plants if each.name == name)
-    causes = sorted({claim.cause for claim in plant.claims})[:: 1 if THOROUGH else 13]
+    causes = sorted({claim.cause for claim in plant.claims})[:: 1 if THOROUGH else 26]
     tried = [wrong for cause in causes if (wrong := false_all_clears(plant, cause)) is not None]
     assert tried or not causes
     assert not any(tried), "\n".join(line for wrong in tried for line in wrong)

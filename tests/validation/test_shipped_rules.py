@@ -11,10 +11,10 @@ from diag.simulator.plants import PLANTS
 from diag.validation.scenarios import Conditions
 from diag.validation.table import Row, draw_trial
 from diag.validation.trial import Bench, run_trial
-from tests.support import diag
-from tests.validation.support import RULESETS, SLICE, THOROUGH, surveyed
+from tests.support import THOROUGH, diag
+from tests.validation.support import RULESETS, SLICE, surveyed
 
-EVERY_NTH_CAUSE = 1 if THOROUGH else 5
+EVERY_NTH_CAUSE = 1 if THOROUGH else 10
 
 
 def trials_of(plant, cause, count):
