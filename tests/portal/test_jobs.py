@@ -1,10 +1,13 @@
+import threading
+
 import psutil
 import pytest
+from django.db import OperationalError
 
 from diag.portal.care.queue import IN_BULK, bring_up_to_date
 from diag.portal.care.uploads import add_upload
 from diag.portal.folder import RESULTS
-from diag.portal.jobs import chores
+from diag.portal.jobs import chores, dispatcher
 from diag.portal.jobs.capped import Caps, Processes
 from diag.portal.jobs.dispatcher import MOST_ATTEMPTS, Dispatcher
 from diag.portal.models import Job, Plant
@@ -60,6 +63,42 @@ def test_a_job_that_was_running_is_taken_up_again_but_not_for_ever(plant):
         job = Job.objects.create(kind="update", plant=plant, state="running", attempts=attempts)
         run_jobs()
         assert Job.objects.get(pk=job.pk).state == state
+
+
+def test_a_job_that_is_given_up_is_not_laid_out_and_its_upload_is_refused(plant, monkeypatch):
+    laid_out = []
+    monkeypatch.setattr(dispatcher, "lay_out", lambda *arguments: laid_out.append(arguments))
+    sent, _ = add_upload(plant, [("next.csv", [log("s", 6)])], "Logger")
+    plant.jobs.filter(state="waiting").update(state="running", attempts=MOST_ATTEMPTS)
+    run_jobs()
+    sent.refresh_from_db()
+    assert (laid_out, sent.state, sent.errors[0]["code"]) == ([], "refused", "job_died")
+
+
+def test_a_job_that_was_lost_while_the_database_was_away_is_taken_up(firm, monkeypatch):
+    stopping, settle, calls = threading.Event(), dispatcher.settle, []
+
+    class StoppingWhenIdle(InProcess):
+        def make_ready(self):
+            stopping.set()
+
+        def stop(self):
+            pass
+
+    def away_at_first(*arguments):
+        calls.append(arguments)
+        if len(calls) <= 2:  # The second would record that the first failed.
+            raise OperationalError
+        settle(*arguments)
+
+    monkeypatch.setattr(dispatcher, "settle", away_at_first)
+    monkeypatch.setattr(dispatcher, "close_old_connections", lambda: None)
+    monkeypatch.setattr(dispatcher, "_SECONDS_AFTER_AN_ERROR", 0)
+    monkeypatch.setattr(dispatcher, "_SECONDS_OF_REST", 0)
+    job = Job.objects.create(kind=Job.COMPARE, firm=firm)
+    Dispatcher(StoppingWhenIdle(), 1).run_until(stopping)
+    job.refresh_from_db()
+    assert (job.state, job.attempts) == ("done", 2)
 
 
 def test_one_firms_many_jobs_leave_room_for_anothers(firm):

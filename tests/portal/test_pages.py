@@ -14,6 +14,7 @@ from diag.portal.care.queue import queue_once
 from diag.portal.care.uploads import add_upload
 from diag.portal.models import Collector, Default, Firm, Mail, Plant
 from tests.portal.support import (
+    PLANT_FILE,
     bearer,
     judged_plant,
     log,
@@ -175,6 +176,19 @@ def test_a_card_of_many_files_is_known_by_one_and_imported_whole(partner):
     )
     assert all(found[key] == direct.to_dict()[key] for key in ("faults", "checks", "metrics"))
     assert Plant.objects.get().uploads.get().problems == []
+
+
+def test_a_plant_file_among_the_uploads_says_how_the_logs_are_read(partner):
+    odd = b"when,temp,flow,pump\n" + b"".join(
+        b"Jun/24/01 at %d00,50,5,1\n" % n for n in range(10, 20)
+    )
+    described = PLANT_FILE + '[log]\ntime_columns = ["when"]\ntime_format = "%b/%y/%d at %H%M"\n'
+    files = [upload("log.csv", odd), upload("plant.toml", described.encode())]
+    partner.post("/plants/new/", {"files": files})
+    plant = settled(Plant.objects.get())
+    survey = plant.jobs.get()
+    assert (survey.errors, survey.outcome["shown"][0]) == ([], "2024-06-01")
+    assert plant.revisions.get().text == described
 
 
 def test_a_default_is_checked_before_it_is_saved(plant):

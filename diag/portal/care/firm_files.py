@@ -14,6 +14,7 @@ from diag.portal.care.queue import update_all
 from diag.portal.confine import ENDINGS, is_own_file_name
 from diag.portal.folder import FILES, INCOMING, new_name
 from diag.portal.models import Firm, FirmFile, Plant, Revision, User
+from diag.portal.models.plants import REFUSED
 
 MOST_FILES = 200
 MOST_BYTES = 50_000_000
@@ -92,7 +93,7 @@ def _is_named_by_a_file(file: FirmFile) -> bool:
 
 
 def _plants_naming(file: FirmFile) -> QuerySet[Plant]:
-    versions = Revision.objects.filter(plant__firm=file.firm).exclude(state="refused")
+    versions = Revision.objects.filter(plant__firm=file.firm).exclude(state=REFUSED)
     latest = dict(versions.order_by("id").values_list("plant", "id"))
     names = {file.name, file.name.removesuffix(".rules")}
     quoted = [f"{start}{x}{end}" for x in names for start in "\"'/" for end in "\"'"]

@@ -14,7 +14,7 @@ from diag.portal.care.findings import rank_plant
 from diag.portal.care.mail import link_to, queue_mail
 from diag.portal.care.plant_files import changing, without_own_files
 from diag.portal.care.queue import LAST, bring_up_to_date, queue_once
-from diag.portal.models import Firm, Invitation, Plant, User
+from diag.portal.models import Firm, Invitation, Job, Plant, User
 from diag.portal.models.keys import digest_of, new_secret
 from diag.runtime.plant.controller_profile import shipped_profiles
 
@@ -122,4 +122,4 @@ def hand_over(plant: Plant, firm: Firm | None, owner: User) -> None:
         bring_up_to_date(plant)
         rank_plant(plant)
         if former:
-            queue_once("compare", LAST, firm=former)
+            queue_once(Job.COMPARE, LAST, firm=former)

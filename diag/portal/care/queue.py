@@ -14,7 +14,7 @@ MOST_JOBS_OF_A_USER = 20
 
 
 def bring_up_to_date(plant: Plant, priority: int = SOMEBODY_WAITS) -> Job:
-    return queue_once("update" if plant.is_confirmed else "survey", priority, plant=plant)
+    return queue_once(Job.UPDATE if plant.is_confirmed else Job.SURVEY, priority, plant=plant)
 
 
 def update_all(plants: Iterable[Plant]) -> None:
@@ -49,8 +49,8 @@ def queue_for(
 
 def queue_all_days(plant: Plant) -> Job:
     """Once for each result, whoever asks."""
-    jobs = plant.jobs.filter(kind="days", request__result=plant.result)
-    return jobs.first() or plant.jobs.create(kind="days", request={"result": plant.result})
+    jobs = plant.jobs.filter(kind=Job.DAYS, request__result=plant.result)
+    return jobs.first() or plant.jobs.create(kind=Job.DAYS, request={"result": plant.result})
 
 
 def queue_output(user: User, plant: Plant, kind: str, request: Record) -> Job:

@@ -78,7 +78,7 @@ def notice_silence() -> None:
 def tidy_up() -> None:
     folder, now = data_folder(), timezone.now()
     old = Job.objects.filter(created__lt=now - JOBS_KEPT).exclude(state__in=Job.UNFINISHED)
-    old = old.exclude(kind="survey", plant__is_confirmed=False).exclude(kind="defaults")
+    old = old.exclude(kind=Job.SURVEY, plant__is_confirmed=False).exclude(kind=Job.DEFAULTS)
     for output in old.exclude(output="").values_list("output", flat=True):
         folder.remove(OUTPUTS, output)
     old.delete()

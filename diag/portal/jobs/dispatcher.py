@@ -16,6 +16,7 @@ from typing import Protocol
 from django.conf import settings
 from django.db import close_old_connections
 from django.db.models import F
+from django.db.models.functions import Coalesce
 
 from diag.dsl.errors import Diagnostic
 from diag.dsl.messages import Message
@@ -23,7 +24,7 @@ from diag.portal.care.data import data_folder
 from diag.portal.care.queue import LAST
 from diag.portal.folder import WORK, new_name
 from diag.portal.jobs.capped import Caps, Ending
-from diag.portal.jobs.lay_out import Taken, lay_out
+from diag.portal.jobs.lay_out import Taken, lay_out, take
 from diag.portal.jobs.settle import settle
 from diag.portal.models import Job
 from diag.portal.texts import Record, kept_errors
@@ -35,7 +36,6 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 _SECONDS_AFTER_AN_ERROR = 5
 _SECONDS_OF_REST = 1
 _CANDIDATES = 200
-_CHANGING = ("update", "survey")
 
 _log = logging.getLogger(__name__)
 
@@ -49,6 +49,7 @@ class Runner(Protocol):
 @dataclass
 class _Running:
     job: Job
+    firm: int | None
     taken: Taken
     folder: Path
     future: Future[Ending]
@@ -61,6 +62,7 @@ class Dispatcher:
         self._free = [data_folder().path(WORK, new_name()) for _ in range(slots)]
         self._running: list[_Running] = []
         self._unfinished = Job.objects.filter(state__in=Job.UNFINISHED)
+        self._may_have_lost_jobs = True
 
     def run_until(self, stopping: threading.Event) -> None:
         last_busy = -math.inf
@@ -75,6 +77,7 @@ class Dispatcher:
                 stopping.wait(_SECONDS_BETWEEN_LOOKS)
             except Exception:  # The database may be away for a while.
                 _log.exception("The jobs cannot go on for now.")
+                self._may_have_lost_jobs = True
                 close_old_connections()
                 stopping.wait(_SECONDS_AFTER_AN_ERROR)
         self._runner.stop()
@@ -86,9 +89,10 @@ class Dispatcher:
         """Says whether a job is running, or has just been."""
         if not self._running and not self._unfinished.exists():
             return False  # The usual case, which must cost the pages as little as it can.
-        self._take_up_lost_jobs()
-        while self._free and (job := self._next()):
-            self._start(job)
+        if self._may_have_lost_jobs:
+            self._take_up_lost_jobs()
+        while self._free and (chosen := self._next()):
+            self._start(*chosen)
         if not self._running:
             return False
         wait([each.future for each in self._running], _SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED)
@@ -102,40 +106,44 @@ class Dispatcher:
     def _take_up_lost_jobs(self) -> None:
         """Those that were running when the portal was killed, or the database was away."""
         mine = [each.job.pk for each in self._running]
-        for job in Job.objects.filter(state=Job.RUNNING).exclude(pk__in=mine):
-            Job.objects.filter(pk=job.pk).update(state=Job.WAITING, step="", percent=0)
+        lost = Job.objects.filter(state=Job.RUNNING).exclude(pk__in=mine)
+        lost.update(state=Job.WAITING, step="", percent=0)
+        self._may_have_lost_jobs = False
 
-    def _next(self) -> Job | None:
-        """By priority; but a firm with fewer jobs running goes first, so none holds up another."""
-        running = [each.job for each in self._running]
-        busy = [job.plant_id for job in running if job.kind in _CHANGING]
-        load = Counter(map(_firm_of, running))
-        waiting = Job.objects.filter(state=Job.WAITING).exclude(kind__in=_CHANGING, plant__in=busy)
-        if running:  # Comparing is for when all else is done, since each update outdates it.
+    def _next(self) -> tuple[Job, int | None] | None:
+        """With the firm that it is for.
+
+        By priority; but a firm with fewer jobs running goes first, so none holds up another.
+        """
+        busy = [each.job.plant_id for each in self._running if each.job.kind in Job.CHANGING]
+        waiting = Job.objects.filter(state=Job.WAITING)
+        waiting = waiting.exclude(kind__in=Job.CHANGING, plant__in=busy).order_by("priority", "id")
+        if self._running:  # Comparing is for when all else is done, since each update outdates it.
             waiting = waiting.exclude(priority=LAST)
-        rows = waiting.order_by("priority", "id").values_list(
-            "id", "priority", "plant__firm", "firm"
-        )
+        rows = waiting.values_list("id", Coalesce("plant__firm", "firm"))
         if not (candidates := list(rows[:_CANDIDATES])):
             return None
-        number = min(candidates, key=lambda row: (load[row[2] or row[3]], row[1], row[0]))[0]
+        load = Counter(each.firm for each in self._running)
+        number, firm = min(candidates, key=lambda row: load[row[1]])
         Job.objects.filter(pk=number).update(state=Job.RUNNING, attempts=F("attempts") + 1)
-        return Job.objects.select_related("plant__firm", "firm").filter(pk=number).first()
+        job = Job.objects.select_related("plant__firm", "firm").filter(pk=number).first()
+        return (job, firm) if job else None
 
-    def _start(self, job: Job) -> None:
-        folder, taken = self._free[-1], Taken(firm=job.plant.firm_id if job.plant else None)
+    def _start(self, job: Job, firm: int | None) -> None:
+        folder = self._free[-1]
         try:
-            taken = lay_out(job, folder)
+            taken = take(job)
+            if job.attempts > MOST_ATTEMPTS:
+                settle(job, taken, _broken_off("ended"), folder)
+                return
+            lay_out(job, taken, folder)
         except Exception as error:
             _log.exception("Job %s cannot be laid out.", job.pk)
-            settle(job, taken, _failure(_server_failed(error)), folder)
-            return
-        if job.attempts > MOST_ATTEMPTS:
-            settle(job, taken, _failure(_why_ended("ended")) | {"was_ended": True}, folder)
+            _settle_as_servers_fault(job, error, folder)
             return
         caps = Caps(settings.PORTAL_JOB_SECONDS, settings.PORTAL_JOB_BYTES)
         future = self._threads.submit(self._runner.run, folder, caps)
-        self._running.append(_Running(job, taken, self._free.pop(), future))
+        self._running.append(_Running(job, firm, taken, self._free.pop(), future))
 
     def _finish(self, done: _Running) -> None:
         self._running.remove(done)
@@ -143,21 +151,14 @@ class Dispatcher:
             ending = done.future.result()
             outcome = read_record(done.folder / OUTCOME) if ending == "ended" else None
             if outcome is None:
-                outcome = _failure(_why_ended(ending)) | {"was_ended": True}
+                outcome = _broken_off(ending)
             settle(done.job, done.taken, outcome, done.folder)
         except Exception as error:
             _log.exception("Job %s cannot be settled.", done.job.pk)
-            done.job.outcome = {}
-            settle(
-                done.job, Taken(firm=done.taken.firm), _failure(_server_failed(error)), done.folder
-            )
+            _settle_as_servers_fault(done.job, error, done.folder)
         finally:
             shutil.rmtree(done.folder, ignore_errors=True)
             self._free.append(done.folder)
-
-
-def _firm_of(job: Job) -> int | None:
-    return (job.plant.firm_id if job.plant else None) or job.firm_id
 
 
 def _show_progress(running: _Running) -> None:
@@ -171,9 +172,16 @@ def _failure(message: Message) -> Record:
     return {"errors": kept_errors([Diagnostic(message)])}
 
 
-def _server_failed(error: Exception) -> Message:
+def _broken_off(ending: Ending) -> Record:
+    return _failure(_why_ended(ending)) | {"was_ended": True}
+
+
+def _settle_as_servers_fault(job: Job, error: Exception, folder: Path) -> None:
+    """No upload or version of the plant file is blamed for it."""
     cause = getattr(error, "strerror", None) or type(error).__name__
-    return Message("job_not_run", "The server could not do this: {cause}.", cause=cause)
+    message = Message("job_not_run", "The server could not do this: {cause}.", cause=cause)
+    job.outcome = {}
+    settle(job, Taken(firm=job.plant.firm_id if job.plant else None), _failure(message), folder)
 
 
 def _why_ended(ending: Ending) -> Message:

@@ -31,30 +31,47 @@ class Taken:
     recipe: str = ""
     firm: int | None = None
 
+    @property
+    def plant_file(self) -> str:
+        return self.revision.text if self.revision else ""
 
-def lay_out(job: Job, folder: Path) -> Taken:
+
+def take(job: Job) -> Taken:
+    """From the records alone; no file is touched yet."""
+    if (plant := job.plant) is None:
+        return Taken()
+    versions = plant.revisions.exclude(state=REFUSED).order_by("-id")
+    revision = (versions if job.kind in Job.CHANGING else versions.filter(state=ACCEPTED)).first()
+    taken = Taken(revision, firm=plant.firm_id)
+    if job.kind == Job.UPDATE:
+        withdrawn = plant.uploads.filter(is_withdrawn=True, state=ACCEPTED).order_by("id")
+        taken.recipe = _recipe(taken.plant_file, list(withdrawn.values_list("id", flat=True)))
+        taken.uploads = list(_usable(plant).filter(state=WAITING)[:_MOST_UPLOADS_A_JOB])
+    return taken
+
+
+def lay_out(job: Job, taken: Taken, folder: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
-    order, taken, plant = {"kind": job.kind, **job.request}, Taken(), job.plant
+    order, plant = {"kind": job.kind, **job.request}, job.plant
     if plant:
-        taken.firm = plant.firm_id
-        is_trial = job.kind in ("update", "survey")
-        versions = plant.revisions.exclude(state=REFUSED).order_by("-id")
-        taken.revision = (versions if is_trial else versions.filter(state=ACCEPTED)).first()
-        order |= _plant_order(plant, taken.revision.text if taken.revision else "")
-        has_store = _link_store(plant, folder)
-        if job.kind == "update":
-            order |= _update_order(plant, order["plant_file"], has_store, folder, taken)
-        elif job.kind == "survey":
-            taken.uploads = [] if has_store else list(_usable(plant).order_by("id"))
+        order |= _plant_order(plant, taken.plant_file)
+        # What is stored is not read anew, so a change in how logs are read makes a new store.
+        is_outdated = job.kind == Job.UPDATE and taken.recipe != plant.recipe
+        has_store = not is_outdated and _link_store(plant, folder)
+        if job.kind == Job.UPDATE:
+            earlier = _usable(plant).filter(state=ACCEPTED)
+            order["has_logs"] = earlier.exists()
+            order["reread"] = [] if has_store else _link_uploads(list(earlier), folder)
             order["uploads"] = _link_uploads(taken.uploads, folder)
-    if job.kind == "compare":
+        elif job.kind == Job.SURVEY:
+            order["uploads"] = [] if has_store else _link_uploads(list(_usable(plant)), folder)
+    if job.kind == Job.COMPARE:
         like = Plant.objects.filter(firm=job.firm).exclude(result="")
         order["plants"] = {n: x for n, x in like.values_list("id", "comparable") if x}
     else:
         order |= _link_firm_files(job.firm or (plant.firm if plant else None), order, folder)
     write_record(folder / ORDER, order)
-    return taken
 
 
 def _plant_order(plant: Plant, text: str) -> Record:
@@ -75,24 +92,9 @@ def _plant_order(plant: Plant, text: str) -> Record:
     }
 
 
-def _update_order(plant: Plant, text: str, has_store: bool, folder: Path, taken: Taken) -> Record:
-    """What is stored is not read anew, so a change in how logs are read makes a new store."""
-    withdrawn = plant.uploads.filter(is_withdrawn=True, state=ACCEPTED).order_by("id")
-    taken.recipe = _recipe(text, list(withdrawn.values_list("id", flat=True)))
-    taken.uploads = list(_usable(plant).filter(state=WAITING).order_by("id")[:_MOST_UPLOADS_A_JOB])
-    earlier = _usable(plant).filter(state=ACCEPTED).order_by("id")
-    is_kept = has_store and taken.recipe == plant.recipe
-    if not is_kept:
-        shutil.rmtree(folder / STORE, ignore_errors=True)
-    return {
-        "has_logs": earlier.exists(),
-        "reread": [] if is_kept else _link_uploads(list(earlier), folder),
-        "uploads": _link_uploads(taken.uploads, folder),
-    }
-
-
 def _usable(plant: Plant) -> QuerySet[Upload]:
-    return plant.uploads.filter(is_withdrawn=False).exclude(state=REFUSED).defer("problems")
+    kept = plant.uploads.filter(is_withdrawn=False).exclude(state=REFUSED)
+    return kept.defer("problems").order_by("id")
 
 
 def _recipe(text: str, withdrawn: list[int]) -> str:

@@ -31,13 +31,13 @@ def settle(job: Job, taken: Taken, outcome: Record, folder: Path) -> None:
         if not Job.objects.filter(pk=job.pk).exists():  # Its plant was deleted meanwhile.
             return
         job.errors = outcome.pop("errors", [])
-        if plant and job.kind == "update":
+        if plant and job.kind == Job.UPDATE:
             _settle_update(job, plant, taken, outcome, folder)
-        elif plant and job.kind == "survey":
+        elif plant and job.kind == Job.SURVEY:
             _settle_survey(job, plant, outcome)
         elif job.errors:
             pass
-        elif job.kind == "compare":
+        elif job.kind == Job.COMPARE:
             _settle_comparisons(job, outcome["comparisons"])
         else:
             job.outcome = outcome
@@ -50,11 +50,11 @@ def _settle_request(job: Job, folder: Path) -> None:
     request = job.request
     if (folder / OUTPUT).exists():
         job.output = data_folder().keep(folder / OUTPUT, OUTPUTS)
-    elif job.kind == "defaults" and request["values"] is not None:
+    elif job.kind == Job.DEFAULTS and request["values"] is not None:
         Default.objects.all().delete()
         Default.objects.bulk_create(Default(name=n, value=x) for n, x in request["values"].items())
         update_all(Plant.objects.all())
-    elif job.kind == "rules" and request["saves"] and job.firm:
+    elif job.kind == Job.RULES and request["saves"] and job.firm:
         latest = current_files(job.firm).filter(name=request["file"]).first()
         try:
             if (latest and latest.pk) != request["based_on"]:
@@ -129,7 +129,7 @@ def _take_standing(plant: Plant, standing: Record) -> None:
     plant.verdict = standing["verdict"]
     plant.newest_reading = date.fromisoformat(standing["newest_reading"])
     if plant.firm and standing["comparable"] != plant.comparable:
-        queue_once("compare", LAST, firm=plant.firm)
+        queue_once(Job.COMPARE, LAST, firm=plant.firm)
     plant.lacking, plant.comparable = standing["lacking"], standing["comparable"]
     tell_of_faults(plant, take_findings(plant, standing["findings"]))
 

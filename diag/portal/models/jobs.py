@@ -13,6 +13,15 @@ class Job(models.Model):
     WAITING, RUNNING, DONE, FAILED = "waiting", "running", "done", "failed"
     UNFINISHED = (WAITING, RUNNING)
 
+    # The kinds. `work/perform.py` has a function for each.
+    SURVEY, UPDATE, DAYS = "survey", "update", "days"
+    REPORT, EXPORT, EXPLAIN = "report", "export", "explain"
+    RULES, COMPARE, DEFAULTS = "rules", "compare", "defaults"
+    CHANGING = (SURVEY, UPDATE)
+    """These try what is new of a plant and change its records, so only one runs at a time."""
+    SHARED = (*CHANGING, DAYS)
+    """These are done for a plant's pages, and not for the one person who asked."""
+
     kind = models.CharField(max_length=20)
     plant = models.ForeignKey(Plant, models.CASCADE, null=True, related_name="jobs")
     firm = models.ForeignKey(Firm, models.CASCADE, null=True, related_name="jobs")

@@ -60,9 +60,9 @@ def of_job(view: View) -> View:
 def own_job(user: User, number: int) -> Job:
     """It must still be theirs: people change firms, and so do plants."""
     job = get_object_or_404(Job.objects.select_related("plant"), pk=number)
-    if job.kind in ("update", "survey", "days"):
+    if job.kind in Job.SHARED:
         may = job.plant is not None and services_or_owns(user, job.plant)
-    elif job.kind == "defaults":
+    elif job.kind == Job.DEFAULTS:
         may = user.is_administrator
     elif job.firm_id:
         is_still_served = job.plant is None or services(user, job.plant)

@@ -104,9 +104,7 @@ def plant_page(request: Request, plant: Plant, template: str, **values: Any) -> 
 
 
 def job_under_way(plant: int) -> Job | None:
-    unfinished = Job.objects.filter(
-        plant=plant, kind__in=("update", "survey"), state__in=Job.UNFINISHED
-    )
+    unfinished = Job.objects.filter(plant=plant, kind__in=Job.CHANGING, state__in=Job.UNFINISHED)
     return unfinished.order_by("id").first()
 
 

@@ -27,6 +27,7 @@ _WORK: dict[str, Callable[[Record], Record]] = {
     "compare": compare.compare,
     "defaults": params.check_defaults,
 }
+"""By the kinds that `Job` names, which cannot be imported without Django."""
 
 
 def warm_up() -> None:

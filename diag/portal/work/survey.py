@@ -21,7 +21,7 @@ from diag.runtime.arrays import DAY
 from diag.runtime.controllers.wiring import recognise as recognise_controller
 from diag.runtime.plant.plant_file import Plant
 from diag.runtime.readers import OpenLogs, open_logs
-from diag.runtime.readers.files import find_files
+from diag.runtime.readers.files import SourceFile, find_files
 from diag.runtime.readers.formats.detect import FileReader
 from diag.runtime.readers.log import Column, Log
 from diag.runtime.readers.tables import NotALogError
@@ -40,14 +40,11 @@ def survey(order: Record) -> Record:
     is_new = not order["is_confirmed"]
     sources = [upload_folder(n) for n in order["uploads"]] or [Path(STORE)]
     report_progress("reading", 15)
-    plant = own_plant(order["plant_file"])
-    if is_new and not order["plant_file"].strip() and (card := _plain_card(sources, plant)):
-        return card
-    logs = open_logs(sources, plant.read_options)
-    told = _plant_file_among(logs) if is_new and not order["plant_file"].strip() else {}
-    if "plant_file" in told:
-        plant = own_plant(told["plant_file"])
-        logs = open_logs(sources, plant.read_options)
+    # Until a plant has a plant file, its uploads may bring one or be a known controller's card.
+    files = find_files(sources) if is_new and not order["plant_file"].strip() else []
+    told = _plant_file_among(files)
+    plant = own_plant(told.get("plant_file", order["plant_file"]))
+    logs = _one_log_of_a_card(files, plant) or open_logs(sources, plant.read_options)
     profile = recognise_controller(logs, plant)
     told |= {"titles": logs.titles, "name": plant.name, "controller": profile and profile.name}
     if profile and is_new:  # Its channels are known, so there is nothing to guess or to draw.
@@ -73,26 +70,21 @@ def survey(order: Record) -> Record:
     }
 
 
-def _plain_card(sources: list[Path], plant: Plant) -> Record | None:
+def _one_log_of_a_card(files: list[SourceFile], plant: Plant) -> OpenLogs | None:
     """One log tells a known controller, so the others can wait for the import."""
-    files = find_files(sources)
-    if len(files) < _FEWEST_FILES_TO_SKIP or any(Path(x.name).name == PLANT_FILE for x in files):
+    if len(files) < _FEWEST_FILES_TO_SKIP:
         return None
+    largest, options = max(files, key=lambda file: file.size), plant.read_options
     try:
-        largest = max(files, key=lambda file: file.size)
-        contents = FileReader(plant.read_options, [largest]).read(largest)
-        logs = OpenLogs([contents], [], plant.read_options)
+        log = OpenLogs([FileReader(options, [largest]).read(largest)], [], options)
     except (InputError, NotALogError):
         return None
-    if (profile := recognise_controller(logs, plant)) is None:
-        return None
-    about = {"titles": logs.titles, "name": None, "controller": profile.name}
-    return about | _NOTHING_GUESSED | {"rulesets": list(profile.rulesets)}
+    return log if recognise_controller(log, plant) else None
 
 
-def _plant_file_among(logs: OpenLogs) -> Record:
+def _plant_file_among(uploaded: list[SourceFile]) -> Record:
     """As `diag run` uses the one beside the logs."""
-    files = [file for file in logs.side_files if Path(file.name).name == PLANT_FILE]
+    files = [file for file in uploaded if Path(file.name).name == PLANT_FILE]
     if len(files) != 1:
         return {}
     try:

@@ -32,7 +32,7 @@ def reports(request: Request, plant: Plant) -> HttpResponse:
     if not summary or kind not in formats or year not in ("", *years) or language not in LANGUAGES:
         return refusal(request, None)
     wish = {"format": kind, "year": "" if kind == "zip" else year, "language": language}
-    return _ordered(request, plant, "export" if kind == "zip" else "report", wish)
+    return _ordered(request, plant, Job.EXPORT if kind == "zip" else Job.REPORT, wish)
 
 
 @of_plant(services)
@@ -42,7 +42,7 @@ def explain(request: Request, plant: Plant) -> HttpResponse:
     is_known = fault in plant.findings.exclude(kind="message").values_list("name", flat=True)
     if not is_known or (day and day not in (piece(plant, "en", "days") or ())):
         return refusal(request, None)
-    return _ordered(request, plant, "explain", {"fault": fault, "day": day})
+    return _ordered(request, plant, Job.EXPLAIN, {"fault": fault, "day": day})
 
 
 def _ordered(request: Request, plant: Plant, kind: str, wish: Record) -> HttpResponse:
@@ -55,11 +55,11 @@ def _ordered(request: Request, plant: Plant, kind: str, wish: Record) -> HttpRes
 @of_job
 @require_safe
 def job_page(request: Request, job: Job) -> HttpResponse:
-    if job.kind == "rules":
+    if job.kind == Job.RULES:
         return redirect(f"{url('editor')}?job={job.pk}")
     if job.plant is None:
         return redirect("defaults")
-    if job.kind in ("update", "survey", "days"):
+    if job.kind in Job.SHARED:
         return redirect("plant", job.plant.pk)
     return plant_page(request, job.plant, "job.html", job=job)
 

@@ -80,7 +80,7 @@ def _values(content: Table, known: list[Record], start: date | None) -> tuple[Re
 @for_administrators
 def defaults(request: Request) -> HttpResponse:
     """A job lists the shipped params, once for each release, and another checks each change."""
-    jobs = Job.objects.filter(kind="defaults", request__release=release()).order_by("-id")
+    jobs = Job.objects.filter(kind=Job.DEFAULTS, request__release=release()).order_by("-id")
     listing, latest = jobs.filter(state=Job.DONE).first(), jobs.first()
     values: Record = dict(Default.objects.values_list("name", "value"))
     form = None
@@ -93,10 +93,10 @@ def defaults(request: Request) -> HttpResponse:
                 n: ("on" if x else "off") if isinstance(x, bool) else x for n, x in changed.items()
             }
             known = {name: text for name, text in texts.items() if name in form.params}
-            queue_for(request.user, "defaults", {"release": release(), "values": known})
+            queue_for(request.user, Job.DEFAULTS, {"release": release(), "values": known})
             return redirect("defaults")
         if latest is None or (listing is None and request.method == "POST"):
-            latest = queue_for(request.user, "defaults", {"release": release(), "values": None})
+            latest = queue_for(request.user, Job.DEFAULTS, {"release": release(), "values": None})
     except InputError as error:
         return refusal(request, error)
     return page(request, "admin/defaults.html", form=form, job=latest)

@@ -59,7 +59,7 @@ def _version(file: FirmFile | None) -> Record:
 
 
 def _queued(request: Request, draft: Record, plant: Plant | None) -> HttpResponse:
-    job = queue_for(request.user, "rules", draft, plant, _firm(request))
+    job = queue_for(request.user, Job.RULES, draft, plant, _firm(request))
     return redirect(f"{url('editor')}?job={job.pk}")
 
 
@@ -114,7 +114,7 @@ def _opened(firm: Firm, request: Request) -> Record:
 
 
 def _draft_of(job: Job, firm: Firm) -> Record:
-    if job.kind != "rules":
+    if job.kind != Job.RULES:
         raise Http404
     draft: Record = job.request | {"plant": job.plant_id}
     if "saved" in job.outcome:

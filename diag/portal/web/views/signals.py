@@ -44,9 +44,9 @@ class Row:
 
 @of_plant(services)
 def signals(request: Request, plant: Plant) -> HttpResponse:
-    job = plant.jobs.filter(kind="survey").order_by("-id").first()
+    job = plant.jobs.filter(kind=Job.SURVEY).order_by("-id").first()
     if request.POST.get("action") == "look" or job is None:
-        queue_once("survey", SOMEBODY_WAITS, plant=plant)
+        queue_once(Job.SURVEY, SOMEBODY_WAITS, plant=plant)
         return redirect("signals", plant.pk)
     if job.state != Job.DONE:
         return plant_page(request, plant, "signals.html", job=job, survey=None)
