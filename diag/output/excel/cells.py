@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -19,12 +19,23 @@ from diag.output.model.wording import Wording
 from diag.runtime.arrays import Times
 
 Rows = Iterator[list[Any]]
+SheetMaker = Callable[[Overview], Sheet]
 
 
-def listing(say: Wording, name: str, widths: dict[str, int], rows: Rows) -> Sheet:
-    """The name and the columns' titles are phrases."""
-    columns = [Column(say.heading(title), width) for title, width in widths.items()]
-    return Sheet(say(name), columns, list(rows))
+def listing(
+    name: str, widths: dict[str, int]
+) -> Callable[[Callable[[Overview], Rows]], SheetMaker]:
+    """Has a function that gives rows make a sheet. Its name and its columns' titles are phrases."""
+
+    def decorate(rows: Callable[[Overview], Rows]) -> SheetMaker:
+        def make(overview: Overview) -> Sheet:
+            say = overview.say
+            columns = [Column(say.heading(title), width) for title, width in widths.items()]
+            return Sheet(say(name), columns, list(rows(overview)))
+
+        return make
+
+    return decorate
 
 
 def titled(say: Wording, definition: Definition) -> Column:

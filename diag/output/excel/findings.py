@@ -6,14 +6,15 @@ from typing import Any
 
 from diag.dsl.messages import phrase
 from diag.output.excel.cells import Rows, cell, listing, local, unit_of
-from diag.output.excel.sheets import Figure, Marked, Share, Sheet
+from diag.output.excel.sheets import Figure, Marked, Share
 from diag.output.model.overview import Overview
 from diag.runtime.arrays import HOUR
 from diag.runtime.judge.findings import FaultResult
 
 
-def faults(overview: Overview) -> Sheet:
-    widths = {
+@listing(
+    phrase("Findings"),
+    {
         phrase("Finding"): 46,
         phrase("Status"): 14,
         phrase("Severity"): 12,
@@ -36,11 +37,9 @@ def faults(overview: Overview) -> Sheet:
         phrase("Reckoned"): 50,
         phrase("Risk"): 40,
         phrase("Rests on"): 40,
-    }
-    return listing(overview.say, phrase("Findings"), widths, _faults(overview))
-
-
-def _faults(overview: Overview) -> Rows:
+    },
+)
+def faults(overview: Overview) -> Rows:
     order = ("detected", "unknown", "clear", "skipped")
     others = [
         fault for fault in overview.diagnosis.findings.faults.values() if fault.status != "detected"
@@ -83,19 +82,18 @@ def _course_and_cost(overview: Overview, fault: FaultResult) -> list[Any]:
     ]
 
 
-def episodes(overview: Overview) -> Sheet:
-    widths = {
+@listing(
+    phrase("Episodes"),
+    {
         phrase("Finding"): 56,
         phrase("Start"): 19,
         phrase("End"): 19,
         phrase("Hours"): 10,
         phrase("Strength"): 10,
         phrase("Rule"): 34,
-    }
-    return listing(overview.say, phrase("Episodes"), widths, _episodes(overview))
-
-
-def _episodes(overview: Overview) -> Rows:
+    },
+)
+def episodes(overview: Overview) -> Rows:
     for fault in overview.detected:
         episodes, title = fault.episodes, overview.say.label(fault.rule)
         hours = map(Figure, ((episodes.end - episodes.start) / HOUR).tolist())
@@ -105,8 +103,9 @@ def _episodes(overview: Overview) -> Rows:
             yield [title, *cells, fault.rule.name]
 
 
-def traits(overview: Overview) -> Sheet:
-    widths = {
+@listing(
+    phrase("Traits"),
+    {
         phrase("trait"): 46,
         phrase("First"): 12,
         phrase("Last"): 12,
@@ -115,11 +114,9 @@ def traits(overview: Overview) -> Sheet:
         phrase("Note"): 30,
         phrase("Evidence"): 60,
         phrase("Rule"): 34,
-    }
-    return listing(overview.say, phrase("Traits"), widths, _traits(overview))
-
-
-def _traits(overview: Overview) -> Rows:
+    },
+)
+def traits(overview: Overview) -> Rows:
     say, traits = overview.say, overview.traits
     for trait in traits.known:
         rule = trait.rule
@@ -142,18 +139,17 @@ def _traits(overview: Overview) -> Rows:
         yield [say.label(trait.rule), *[None] * 4, why_not, None, trait.rule.name]
 
 
-def messages(overview: Overview) -> Sheet:
-    widths = {
+@listing(
+    phrase("Messages"),
+    {
         phrase("Message"): 60,
         phrase("Status"): 16,
         phrase("Number"): 10,
         phrase("First"): 19,
         phrase("Last"): 19,
-    }
-    return listing(overview.say, phrase("Messages"), widths, _messages(overview))
-
-
-def _messages(overview: Overview) -> Rows:
+    },
+)
+def messages(overview: Overview) -> Rows:
     for each in overview.messages:
         concern = Marked(overview.say.status(each.concern), "warning")
         yield [
@@ -164,8 +160,6 @@ def _messages(overview: Overview) -> Rows:
         ]
 
 
-def notes(overview: Overview) -> Sheet:
-    widths = {phrase("Note"): 140}
-    return listing(
-        overview.say, phrase("Notes on the log"), widths, ([note] for note in overview.notes)
-    )
+@listing(phrase("Notes on the log"), {phrase("Note"): 140})
+def notes(overview: Overview) -> Rows:
+    return ([note] for note in overview.notes)

@@ -6,24 +6,23 @@ from datetime import timedelta
 
 from diag.dsl.messages import phrase
 from diag.output.excel.cells import Rows, cell, listing, unit_of
-from diag.output.excel.sheets import Marked, Sheet
+from diag.output.excel.sheets import Marked
 from diag.output.model.overview import Overview
 from diag.output.model.settings import settings_of, slots_of
 
 
-def settings(overview: Overview) -> Sheet:
-    widths = {
+@listing(
+    phrase("Settings"),
+    {
         phrase("setting"): 56,
         phrase("Value"): 14,
         phrase("Factory"): 14,
         phrase("Unit"): 10,
         phrase("Status"): 14,
         phrase("Rule"): 40,
-    }
-    return listing(overview.say, phrase("Settings"), widths, _settings(overview))
-
-
-def _settings(overview: Overview) -> Rows:
+    },
+)
+def settings(overview: Overview) -> Rows:
     say = overview.say
     for each in settings_of(overview.diagnosis.findings, "setting"):
         values = [cell(value, each.rule.type, say) for value in (each.value, each.factory)]
@@ -31,19 +30,18 @@ def _settings(overview: Overview) -> Rows:
         yield [say.label(each.rule), *values, unit_of(each.rule), status, each.rule.name]
 
 
-def schedules(overview: Overview) -> Sheet:
-    widths = {
+@listing(
+    phrase("Schedules"),
+    {
         phrase("schedule"): 40,
         phrase("Weekday"): 14,
         phrase("Start"): 9,
         phrase("End"): 9,
         phrase("Offending times"): 28,
         phrase("Rule"): 40,
-    }
-    return listing(overview.say, phrase("Schedules"), widths, _schedules(overview))
-
-
-def _schedules(overview: Overview) -> Rows:
+    },
+)
+def schedules(overview: Overview) -> Rows:
     say = overview.say
     for schedule in settings_of(overview.diagnosis.findings, "schedule"):
         title, offending = say.label(schedule.rule), slots_of(schedule.offending)
@@ -57,18 +55,17 @@ def _schedules(overview: Overview) -> Rows:
             yield [title, say.weekday(slot.weekday), *edges, marked, schedule.rule.name]
 
 
-def checks(overview: Overview) -> Sheet:
-    widths = {
+@listing(
+    phrase("Checks"),
+    {
         phrase("check"): 50,
         phrase("Status"): 14,
         phrase("Observed"): 56,
         phrase("Action"): 56,
         phrase("Rule"): 40,
-    }
-    return listing(overview.say, phrase("Checks"), widths, _checks(overview))
-
-
-def _checks(overview: Overview) -> Rows:
+    },
+)
+def checks(overview: Overview) -> Rows:
     say = overview.say
     for check in overview.checks("violated", "changed", "ok", "skipped"):
         seen = [say.reason(check.reason)] if check.reason else overview.check_values(check)
@@ -83,18 +80,17 @@ def _checks(overview: Overview) -> Rows:
         ]
 
 
-def params(overview: Overview) -> Sheet:
-    widths = {
+@listing(
+    phrase("Parameters"),
+    {
         phrase("Parameter"): 70,
         phrase("Value"): 14,
         phrase("Unit"): 12,
         phrase("Note"): 18,
         phrase("Rule"): 44,
-    }
-    return listing(overview.say, phrase("Parameters"), widths, _params(overview))
-
-
-def _params(overview: Overview) -> Rows:
+    },
+)
+def params(overview: Overview) -> Rows:
     say, binder = overview.say, overview.diagnosis.findings.bound.binder
     for each in settings_of(overview.diagnosis.findings, "param"):
         rule = each.rule
