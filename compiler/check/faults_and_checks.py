@@ -13,7 +13,7 @@ from diag.compiler.check.expressions import Scope, TooLarge
 from diag.compiler.check.names import Symbol
 from diag.compiler.check.pointwise import product_unit
 from diag.compiler.check.temporal import window
-from diag.compiler.ir.grain import CONSTANT, REPORT, SAMPLE
+from diag.compiler.ir.grain import CONSTANT, LOG, REPORT, SAMPLE
 from diag.compiler.ir.graph import TRUE, Node, constant
 from diag.compiler.ir.program import SEVERITIES, Detection, Loss, Rival, Verdict
 from diag.compiler.ir.types import DATE, PLAIN, TRUTH, Type, Typed, number
@@ -109,6 +109,19 @@ def check_loss(symbol: Symbol, scope: Scope) -> Loss | None:
 
 
 def as_metric(value: Typed) -> Typed:
+    if value.grain == LOG and value.node.op != "summary":
+        message = Message(
+            "metric_of_whole_log",
+            "{value} has one value for the whole log, but a metric has its own for each day, "
+            "month and year.",
+            value=value.quoted,
+        )
+        hint = Message(
+            "whole_log_as_trait",
+            "To show this value, make it a `trait`. For each period's own, sum up the readings, "
+            "as with `median(…)`.",
+        )
+        raise error_at(value.span, message, hint)
     if value.grain not in (REPORT, CONSTANT):
         summary = "duration" if value.node.truth else "mean"
         hint = Message(
