@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -11,8 +11,8 @@ from diag.compiler.bind.program import BoundProgram
 from diag.compiler.cache import program_to_run
 from diag.compiler.ir.graph import room_to_recurse
 from diag.compiler.ir.program import Definition, Program
-from diag.compiler.ir.values import show_value
 from diag.compiler.load.find import shipped_rulesets, shipped_rulesets_of
+from diag.propose.rounding import shown_roughly
 from diag.propose.what_would_run import estimates, unlocked_by_signals, wanted_values
 from diag.runtime.execute.execute import Evaluation
 from diag.runtime.judge.traits import judge_traits
@@ -55,10 +55,15 @@ class Proposal:
         return datetime.fromisoformat(self.survey.start).tzinfo is not None
 
 
-def propose(sources: Sequence[Path], rules: Sequence[str], given: Plant) -> Proposal:
+def propose(
+    sources: Sequence[Path],
+    rules: Sequence[str],
+    given: Plant,
+    progress: Callable[[int, int], None] | None = None,
+) -> Proposal:
     """What `given` says is kept, and nothing that it settles is guessed."""
     options = given.read_options
-    logs = open_logs(sources, options)
+    logs = open_logs(sources, options, progress)
     profile = set_up(given, (), logs, forgiving=True).profile
     surveyed = survey(logs, options.max_gap)
     own = _controller_rulesets(profile, surveyed) if profile else []
@@ -154,7 +159,7 @@ def _traits(bound: BoundProgram, run: Evaluation) -> dict[str, str]:
     with room_to_recurse():
         traits = judge_traits(bound, run)
     return {
-        name: show_value(period.value, trait.rule.type)
+        name: shown_roughly(period.value, trait.rule.type)
         for name, trait in traits.items()
         for period in trait.periods
         if period.value is not None and not period.stated

@@ -13,10 +13,8 @@ from diag.compiler.ir.grain import LOG
 from diag.compiler.ir.graph import room_to_recurse
 from diag.compiler.ir.program import Definition, Verdict
 from diag.compiler.ir.values import show_value
-from diag.dsl.units import CLOCK
+from diag.propose.rounding import rounded, shown_roughly
 from diag.runtime.execute.execute import Evaluation
-
-_SIGNIFICANT_DIGITS = 3
 
 
 def estimates(bound: BoundProgram, run: Evaluation) -> dict[str, str]:
@@ -28,12 +26,10 @@ def estimates(bound: BoundProgram, run: Evaluation) -> dict[str, str]:
             value = math.nan if made is None else float(run[as_series(made, LOG)][0])
         if not math.isfinite(value) or (param.type.kind == "truth" and not value):
             continue
-        unit = param.type.unit
-        if param.type.kind == "number" and unit != CLOCK:
-            value = unit.to_base(float(f"{unit.from_base(value):.{_SIGNIFICANT_DIGITS}g}"))
+        value = rounded(value, param.type)
         low, high = param.plausible or (value, value)
         if low <= value <= high:
-            found[name] = show_value(value, param.type)
+            found[name] = shown_roughly(value, param.type)
     return found
 
 

@@ -48,6 +48,7 @@ def sweep(
     varied: Entry,
     step: str | None = None,
     faults: Sequence[str] = (),
+    progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Sweep:
     """`varied` holds `LOW .. HIGH` or `A, B, C`. `faults` defaults to all that it affects."""
     # A comma between digits is a decimal one, and gets its own message.
@@ -81,7 +82,8 @@ def sweep(
             ),
             hint,
         )
-    for value, whole in zip(values, plants, strict=True):
+    for done, (value, whole) in enumerate(zip(values, plants, strict=True)):
+        progress(done, len(values))
         bound = replace(whole, faults={n: whole.faults[n] for n in results}, checks={}, metrics={})
         # A value that switches a part of the rules on can call for further columns.
         if cleaned_otherwise or bound.signals_read() - inputs.signals.keys():

@@ -83,6 +83,22 @@ def test_no_estimate_without_evidence_or_outside_the_range(tmp_path, own, temp, 
     assert proposed.line("# own.limit") == '# own.limit = "60 °C"  # Limit'
 
 
+def test_traits_are_rounded_and_parts_of_an_hour_are_minutes(tmp_path):
+    rules = write(
+        tmp_path / "own.rules",
+        "ruleset own\nsignal temp : °C\ntrait warmth = mean(temp)\n"
+        "trait delay : h = mean(temp - 50 °C) / 1 K * 1 min\n"
+        "trait wait : h = mean(temp - 40 °C) / 1 K * 1 h\n",
+    )
+    proposed = Proposed(tmp_path, saved(tmp_path, temp=[48.3311] * 2), "--rules", rules)
+    shown = {"warmth": "48.3 °C", "delay": "-2 min", "wait": "8.33 h"}
+    assert dict(re.findall(r'# own\.(\w+) = "(.*?)"', proposed.text)) == shown
+    write(proposed.file, proposed.text.replace("# own.", "own."))
+    assert proposed.run()["traits"]["own.delay"]["periods"][0]["value"] == pytest.approx(
+        -2 / 60, 1e-3
+    )
+
+
 def test_it_says_what_one_more_signal_or_several_would_unlock(tmp_path, own):
     proposed = Proposed(tmp_path, saved(tmp_path, temp=[40, 50], pump=[0, 1]), "--rules", own)
     assert '# own.flow = ""  # l/min\n#     faults: no_flow\n' in proposed.text

@@ -12,7 +12,7 @@ import pytest
 from diag.output.terminal import progress
 from diag.output.terminal.console import Terminal, cells
 from diag.output.terminal.summary import print_summary
-from tests.support import write
+from tests.support import diag, table, write
 
 
 class Screen(io.StringIO):
@@ -152,3 +152,28 @@ def test_progress_shows_only_on_a_terminal_and_only_when_it_takes_long(monkeypat
     monkeypatch.setenv("TERM", "xterm")
     assert "Öffne Logs 3/9" in shown(Screen(), 0, "Öffne Logs 3/9")
     assert shown(Screen(), 60) == shown(io.StringIO(), 0) == ""
+
+
+@pytest.mark.parametrize(
+    ("command", "labels"),
+    [
+        ("inspect log.csv", ["Reading logs"]),
+        ("init log.csv --rules own.rules", ["Reading and recognising"]),
+        (
+            "sweep log.csv --rules own.rules --vary limit=40°C..60°C --step 20K",
+            ["Reading and judging", "Trying values 0/2", "Trying values 1/2"],
+        ),
+    ],
+)
+def test_progress_says_what_the_command_does(tmp_path, monkeypatch, command, labels):
+    write(
+        tmp_path / "own.rules",
+        "ruleset own\nsignal temp : °C\nparam limit = 60 °C\nfeature hot = temp > limit\n"
+        "symptom boils = hot\nfault too_hot { severity warning  when boils }\n",
+    )
+    table(temp=[50.0, 55.0]).write_csv(tmp_path / "log.csv")
+    shown = []
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(progress.Phases, "_show", lambda _, text, *count: shown.append(text))
+    assert diag(*command.split()).status == 0
+    assert list(dict.fromkeys(shown)) == labels

@@ -10,6 +10,7 @@ import typer
 
 from diag.cli.commands.inspect import warn_of
 from diag.cli.options import Logs, PlantFile
+from diag.dsl.messages import phrase
 
 
 def command(
@@ -29,7 +30,7 @@ def command(
 
     described = load_plant(plant)
     meanings = partial(meanings_for_reading, described)
-    with progress_on_terminal() as phases:
+    with progress_on_terminal(work=phrase("Reading logs")) as phases:
 
         def progress(opened: int, total: int) -> None:
             if opened < total:

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from diag.cli.options import Logs
-from diag.dsl.messages import Message
+from diag.dsl.messages import Message, phrase
 
 
 def command(
@@ -35,6 +35,7 @@ def command(
     from diag.dsl.errors import error_in
     from diag.dsl.support.atomic_write import replacing
     from diag.dsl.support.decode import read_source
+    from diag.output.terminal.progress import progress_on_terminal
     from diag.propose.given_file import given_content, rulesets_seen_from
     from diag.propose.plant_text import plant_text
     from diag.propose.propose import propose
@@ -53,7 +54,8 @@ def command(
                 Message("plant_file_exists", "This file exists."),
                 Message("force_replaces_plant_file", "Add `--force` to replace it."),
             )
-    proposal = propose(logs, rules or [], load_plant(plant))
+    with progress_on_terminal(work=phrase("Reading and recognising")) as phases:
+        proposal = propose(logs, rules or [], load_plant(plant), phases.files)
     folder = out.parent if out else Path()
     proposal = replace(proposal, rulesets=rulesets_seen_from(folder, proposal.rulesets))
     given_text = read_source(plant).text if plant else ""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from diag.cli.options import Format, Logs, PlantFile
+from diag.dsl.messages import phrase
 
 if TYPE_CHECKING:
     from diag.runtime.readers.log import Problem
@@ -39,7 +40,7 @@ def command(
     from diag.runtime.set_up import meanings_for_reading
 
     described = load_plant(plant)
-    with progress_on_terminal() as phases:
+    with progress_on_terminal(work=phrase("Reading logs")) as phases:
         opened = open_logs(logs, described.read_options, phases.files)
         opened.interpret(meanings_for_reading(described, opened))
         found = survey(opened, described.read_options.max_gap)

@@ -58,7 +58,7 @@ def command(
     described = load_plant(plant)
     inputs = [*logs, *map(Path, rules or []), *filter(None, [plant])]
     target = _target(out, described, inputs, force)
-    with progress_on_terminal(lang.value) as progress:
+    with progress_on_terminal(lang.value, phrase("Reading and learning")) as progress:
         learning = learn_from_logs(
             logs, described, rules or [], start, end, seasons, progress.files
         )

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -15,7 +16,7 @@ import typer
 
 from diag.cli.options import End, Format, Lang, Language, PlantFile, Start
 from diag.cli.set_option import SetParams
-from diag.dsl.messages import Message
+from diag.dsl.messages import Message, phrase
 
 _SECONDS_BETWEEN_LINES = 10
 
@@ -60,8 +61,8 @@ def command(
     from diag.cli.commands.run import warn
     from diag.dsl.errors import Diagnostic, error_in, printable
     from diag.dsl.support.atomic_write import replacing
-    from diag.i18n.translator import Translator
     from diag.output.model.quantities import Quantities
+    from diag.output.terminal.progress import progress_on_terminal
     from diag.output.write import check_targets
     from diag.planner.control.milp import highs
     from diag.planner.forecast import make_plan
@@ -90,8 +91,7 @@ def command(
     check_targets([report] if report else [], [*files, *(logs or ()), *filter(None, [plant])])
 
     if replay:
-        translator = Translator(lang.value)
-        with _progress(translator("Replaying")) as progress:
+        with _replay_progress(lang.value) as progress:
             compared = replay_logs(files, request, progress)
         read, doubts = [compared.log], []
         say = Quantities(lang.value, read[0].clock)
@@ -101,7 +101,8 @@ def command(
         )
         page = report and pages.replay_page(compared, say)
     else:
-        plan = make_plan(files, logs or [], request)
+        with progress_on_terminal(lang.value, phrase("Planning")):
+            plan = make_plan(files, logs or [], request)
         read, doubts = plan.recordings, plan.warnings
         say = Quantities(lang.value, read[0].clock)
         sheet, document = tables.plan_sheet(plan, say), json_documents.plan_document(plan, say)
@@ -121,17 +122,17 @@ def command(
 
 
 @contextmanager
-def _progress(label: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal; elsewhere a line now and then."""
-    if sys.stderr.isatty():
-        from rich.console import Console
-        from rich.progress import Progress
+def _replay_progress(language: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal. Elsewhere a line now and then, since a replay can take minutes."""
+    from diag.i18n.translator import Translator
+    from diag.output.terminal.progress import progress_on_terminal
 
-        with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-            task = bar.add_task(label, total=None)
-            yield lambda done, total: bar.update(task, completed=done, total=total)
+    replaying = phrase("Replaying")
+    if sys.stderr.isatty():
+        with progress_on_terminal(language, replaying) as phases:
+            yield partial(phases.counting, replaying)
         return
-    last = time.monotonic()
+    label, last = Translator(language)(replaying), time.monotonic()
 
     def line(done: int, total: int) -> None:
         nonlocal last

@@ -61,7 +61,8 @@ def command(
     """Simulate a plant with known faults; write its log, plant file and ground truth."""
     from diag.compiler.cache import program_to_run
     from diag.dsl.errors import Diagnostic, printable
-    from diag.dsl.messages import Message
+    from diag.dsl.messages import Message, phrase
+    from diag.output.terminal.progress import progress_on_terminal
     from diag.simulator import Injection, Scenario, simulate, write
     from diag.simulator.core.notation import parse_date, parse_design_value, parse_span
     from diag.validation.attach_rules import parse_signals, with_rules
@@ -82,8 +83,11 @@ def command(
         causes=tuple(Injection.parse(text) for text in causes or ()),
     )
     columns = parse_signals(signals, program_to_run(rules or ())) if signals else {}
-    simulation = with_rules(simulate(scenario), rules or (), columns, out)
-    for path in write(simulation, out, log_format, force):
+    with progress_on_terminal(work=phrase("Simulating")) as phases:
+        simulation = with_rules(simulate(scenario), rules or (), columns, out)
+        phases.writing(out)
+        written = write(simulation, out, log_format, force)
+    for path in written:
         typer.echo(printable(str(path)))
     for cause in simulation.truth.causes:
         if not cause.acting:

@@ -6,6 +6,7 @@ import json
 import math
 from collections.abc import Iterator
 from datetime import date
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -15,6 +16,7 @@ from diag.cli.set_option import SetParams
 from diag.dsl.messages import Message, phrase
 from diag.i18n.formats import with_marks
 from diag.i18n.translator import Translator
+from diag.output.model.vocabulary import STATUSES
 from diag.output.terminal.table import in_columns
 
 if TYPE_CHECKING:
@@ -22,12 +24,6 @@ if TYPE_CHECKING:
     from diag.tuning.sweep import Sweep
 
 _MOST_MARKS = 62
-_STATUSES = {
-    "detected": phrase("detected"),
-    "clear": phrase("clear"),
-    "unknown": phrase("unknown"),
-    "skipped": phrase("skipped"),
-}
 
 
 def command(
@@ -58,18 +54,21 @@ def command(
     """Show how the days of faults change over a range of one param."""
     from diag.cli.commands.run import warn
     from diag.dsl.errors import printable
+    from diag.output.terminal.progress import progress_on_terminal
     from diag.runtime.diagnose import diagnose
     from diag.runtime.plant.plant_file import load_plant
     from diag.runtime.plant.set_params import assignment, with_params
     from diag.tuning.sweep import sweep
 
-    swept = sweep(
-        lambda described: diagnose(logs, described, rules or [], start, end),
-        with_params(load_plant(plant), set_params),
-        assignment(vary, "--vary"),
-        step,
-        fault or [],
-    )
+    with progress_on_terminal(lang.value) as phases:
+        swept = sweep(
+            lambda described: diagnose(logs, described, rules or [], start, end, phases.files),
+            with_params(load_plant(plant), set_params),
+            assignment(vary, "--vary"),
+            step,
+            fault or [],
+            partial(phases.counting, phrase("Trying values {done}/{total}")),
+        )
     warn(swept.first, lang.value)
     if output is Format.json:
         print(json.dumps(_document(swept), indent=2))
@@ -122,7 +121,7 @@ def _lines(swept: Sweep, say: Translator) -> Iterator[str]:
 
 
 def _figures(result: FaultResult, say: Translator) -> list[str]:
-    status = say(_STATUSES[result.status])
+    status = say(STATUSES[result.status])
     if result.status in ("unknown", "skipped"):
         return [status, "", ""]
     hours = with_marks(f"{result.episodes.hours:5.1f}", say.language)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,13 +14,15 @@ import typer
 from diag.cli.commands.simulate import OwnSignals
 from diag.cli.options import Format, RulesArgument
 from diag.dsl.errors import Diagnostic, did_you_mean, error_in, printable
-from diag.dsl.messages import Message
+from diag.dsl.messages import Message, phrase
+from diag.output.terminal.progress import progress_on_terminal
 
 if TYPE_CHECKING:
     from diag.validation.claims import Survey
     from diag.validation.search import Finding
     from diag.validation.table import Table
 
+_SIMULATING = phrase("Simulating and judging")
 _YEARS = 18
 
 
@@ -83,7 +86,8 @@ def command(
         _check_search(trials, for_table=years is not None or output is Format.json)
     fixed = dict(parse_design_value(text) for text in design or ())
     conditions = Conditions(seed, tuning, all_year, days, parse_span(step), sensors, fixed)
-    found = survey(rules, conditions, signals or (), plant)
+    with progress_on_terminal(work=_SIMULATING):
+        found = survey(rules, conditions, signals or (), plant)
     causes, jobs = causes or [], jobs or usable_cores()
     _check_causes(causes, found, must_be_claimed=not table)
     _warn(found)
@@ -96,7 +100,9 @@ def command(
                     "nothing_to_measure", "With no trials and no years there is nothing to measure."
                 ),
             )
-        measured = measure(found.plants, conditions, trials, years, causes, jobs, _show_progress)
+        with progress_on_terminal(work=_SIMULATING) as phases:
+            progress = partial(phases.counting, phrase("Trials {done}/{total}"))
+            measured = measure(found.plants, conditions, trials, years, causes, jobs, progress)
         _report_table(measured, output, tuning)
     else:
         from diag.validation.search import search
@@ -160,12 +166,6 @@ def _warn(found: Survey) -> None:
         print(Diagnostic(message, level="warning").render(), file=sys.stderr)
 
 
-def _show_progress(done: int, total: int) -> None:
-    if sys.stderr.isatty():
-        line = f"Trial {done} of {total}"
-        print(line if done < total else " " * len(line), end="\r", file=sys.stderr, flush=True)
-
-
 def _report_table(table: Table, output: Format, with_shortfalls: bool) -> None:
     from diag.validation.table_text import shortfall_lines, table_json, table_lines
 
@@ -177,11 +177,16 @@ def _report_table(table: Table, output: Format, with_shortfalls: bool) -> None:
         _print(["", *shortfalls])
 
 
-def _report_search(findings: Iterable[Finding]) -> None:
+def _report_search(findings: Iterator[Finding]) -> None:
     from diag.validation.search_text import finding_lines, has_failed
 
     failures = []
-    for finding in findings:
+    while True:
+        # The bar is taken away for each finding, whose lines would else be mixed with it.
+        with progress_on_terminal(work=_SIMULATING):
+            finding = next(findings, None)
+        if finding is None:
+            break
         _print(finding_lines(finding))
         failures.append(has_failed(finding))
     print(f"{failures.count(False)} passed, {failures.count(True)} failed")

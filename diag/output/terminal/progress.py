@@ -10,30 +10,34 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from diag.dsl.errors import printable
+from diag.dsl.messages import phrase
 from diag.i18n.translator import Translator
 
 if TYPE_CHECKING:
     from rich.progress import Progress
 
 SECONDS_BEFORE_SHOWING = 0.7
+_JUDGING = phrase("Reading and judging")
 
 
 class Phases:
     """Says which phase a command is in. Without a display, it does nothing."""
 
-    def __init__(self, display: Progress | None, language: str) -> None:
+    def __init__(self, display: Progress | None, language: str, work: str) -> None:
         self._display = display
         self._say = Translator(language)
-        self._judging = self._say("Reading and judging")
-        self._show(self._judging)
+        self._work = self._say(work)
+        self._show(self._work)
 
     def files(self, done: int, total: int) -> None:
         if done < total:
-            self._show(
-                self._say("Opening logs {done}/{total}", done=done, total=total), done, total
-            )
+            self.counting(phrase("Opening logs {done}/{total}"), done, total)
         else:
-            self._show(self._judging)
+            self._show(self._work)
+
+    def counting(self, text: str, done: int, total: int) -> None:
+        """`text` is a phrase, which may have the slots `{done}` and `{total}`."""
+        self._show(self._say(text, done=done, total=total), done, total)
 
     def writing(self, target: Path, done: int = 0, total: int | None = None) -> None:
         self._show(self._say("Writing {file}", file=printable(str(target))), done, total)
@@ -52,10 +56,13 @@ class Phases:
 
 
 @contextmanager
-def progress_on_terminal(language: str = "en") -> Iterator[Phases]:
-    """On standard error, and only if that is a terminal. It leaves nothing behind."""
+def progress_on_terminal(language: str = "en", work: str = _JUDGING) -> Iterator[Phases]:
+    """On standard error, and only if that is a terminal. It leaves nothing behind.
+
+    `work` is the phrase that is shown whenever nothing is being counted.
+    """
     if not sys.stderr.isatty():
-        yield Phases(None, language)
+        yield Phases(None, language, work)
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
@@ -71,7 +78,7 @@ def progress_on_terminal(language: str = "en") -> Iterator[Phases]:
     delay = threading.Timer(SECONDS_BEFORE_SHOWING, display.start)
     delay.start()
     try:
-        yield Phases(display, language)
+        yield Phases(display, language, work)
     finally:
         delay.cancel()
         delay.join()
