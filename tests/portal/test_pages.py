@@ -5,14 +5,15 @@ from html.parser import HTMLParser
 
 import polars as pl
 import pytest
+from django.utils import timezone
 
 import diag
 from diag.portal.care.firm_files import save_file
 from diag.portal.care.people import invite
 from diag.portal.care.plant_files import plant_text
-from diag.portal.care.queue import queue_once
+from diag.portal.care.queue import FAILURE_STANDS, queue_once
 from diag.portal.care.uploads import add_upload
-from diag.portal.models import Collector, Default, Firm, Mail, Plant
+from diag.portal.models import Collector, Default, Firm, Job, Mail, Plant
 from tests.portal.support import (
     PLANT_FILE,
     bearer,
@@ -98,6 +99,11 @@ def test_a_year_a_month_and_a_day_show_their_own_findings_and_figures(firm, part
     assert "Pump hours from 6 % of the time 16.7 h" in shown("2024-07")
     assert "Air in the loop" in shown("2024-07-01")
     assert "Waiting for its turn" in shown("2024-06-01")  # It is older than those drawn ahead.
+    drawing = Job.objects.filter(kind=Job.DAYS)
+    drawing.update(state=Job.FAILED, errors=[{"text": {"en": "It died."}}])
+    assert "That did not work" in shown("2024-06-01")
+    drawing.update(created=timezone.now() - FAILURE_STANDS)
+    assert "Waiting for its turn" in shown("2024-06-01")
     run_jobs()
     assert "Saturday, 2024-06-01" in shown("2024-06-01")
     assert "Air in the loop" not in shown("2024-06-02")
@@ -122,6 +128,20 @@ def test_a_plant_is_set_against_the_firms_own_like_plants(firm, partner):
     cells = " ".join(re.sub("<[^>]*>", " ", first_row).split())
     assert cells == "P0 worse 2 kWh 11 kWh 10.5 – 11.5 5"
     assert text_of(partner.get("/plants/")).count("badge worse") == 1
+
+
+def test_where_less_is_better_the_highest_plant_leads(firm, partner):
+    about = {"name": "starts", "title": {"en": "Starts"}, "unit": "", "per_day": True}
+    others = {"median": 10, "lower_quartile": 9, "upper_quartile": 11, "like_plants": 5}
+    for name, value, rating in (
+        ("Usual", 10, "usual"),
+        ("Bad", 20, "worse"),
+        ("Worst", 60, "worse"),
+    ):
+        compared = about | others | {"value": value, "rating": rating}
+        Plant.objects.create(firm=firm, name=name, comparisons=[compared])
+    listed = re.findall(r'href="/plants/\d+/">(\w+)', text_of(partner.get("/comparison/")))
+    assert listed == ["Worst", "Bad", "Usual"]
 
 
 def test_guesses_are_changed_before_they_are_confirmed(partner):

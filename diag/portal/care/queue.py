@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from datetime import timedelta
+
+from django.utils import timezone
 
 from diag.dsl.errors import error_in
 from diag.dsl.messages import Message
@@ -11,6 +14,7 @@ from diag.portal.texts import Record
 
 SOMEBODY_WAITS, FROM_LOGGER, IN_BULK, LAST = range(4)
 MOST_JOBS_OF_A_USER = 20
+FAILURE_STANDS = timedelta(hours=1)
 
 
 def bring_up_to_date(plant: Plant, priority: int = SOMEBODY_WAITS) -> Job:
@@ -48,8 +52,9 @@ def queue_for(
 
 
 def queue_all_days(plant: Plant) -> Job:
-    """Once for each result, whoever asks."""
+    """Once for each result, whoever asks. A failure stands a while, or its page would never end."""
     jobs = plant.jobs.filter(kind=Job.DAYS, request__result=plant.result)
+    jobs = jobs.exclude(state=Job.FAILED, created__lt=timezone.now() - FAILURE_STANDS)
     return jobs.first() or plant.jobs.create(kind=Job.DAYS, request={"result": plant.result})
 
 

@@ -105,7 +105,7 @@ def _common_findings(firm: int | None) -> list[Record]:
 @for_partners
 @require_safe
 def comparison(request: Request) -> HttpResponse:
-    """One figure at a time, with the plants that do worst first."""
+    """One figure at a time, with the plants that stand out first."""
     figures: dict[str, Record] = {}
     rows: dict[str, list[Record]] = defaultdict(list)
     served = Plant.objects.filter(firm=request.user.firm_id)
@@ -115,9 +115,7 @@ def comparison(request: Request) -> HttpResponse:
             rows[each["name"]].append(each | {"plant": number, "plant_name": name})
     chosen = request.GET.get("figure", "")
     chosen = chosen if chosen in figures else next(iter(figures), "")
-    order = sorted(
-        rows[chosen], key=lambda x: (x["rating"] != "worse", x["rating"] == "usual", x["value"])
-    )
+    order = sorted(rows[chosen], key=_standing_out)
     return page(
         request,
         "firm/comparison.html",
@@ -127,3 +125,8 @@ def comparison(request: Request) -> HttpResponse:
         fewest_others=FEWEST_OTHERS,
         most_months=MOST_MONTHS,
     )
+
+
+def _standing_out(row: Record) -> tuple[bool, bool, float]:
+    """By the distance from the like plants, since for starts it is more that is worse."""
+    return row["rating"] != "worse", row["rating"] == "usual", -abs(row["value"] - row["median"])
