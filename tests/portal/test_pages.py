@@ -100,7 +100,7 @@ def test_a_year_a_month_and_a_day_show_their_own_findings_and_figures(firm, part
     assert "Air in the loop" in shown("2024-07-01")
     assert "Waiting for its turn" in shown("2024-06-01")  # It is older than those drawn ahead.
     drawing = Job.objects.filter(kind=Job.DAYS)
-    drawing.update(state=Job.FAILED, errors=[{"text": {"en": "It died."}}])
+    drawing.update(state=Job.FAILED, errors=[{"level": "error", "text": {"en": "It died."}}])
     assert "That did not work" in shown("2024-06-01")
     drawing.update(created=timezone.now() - FAILURE_STANDS)
     assert "Waiting for its turn" in shown("2024-06-01")

@@ -43,7 +43,7 @@ def survey(order: Record) -> Record:
     # Until a plant has a plant file, its uploads may bring one or be a known controller's card.
     files = find_files(sources) if is_new and not order["plant_file"].strip() else []
     told = _plant_file_among(files)
-    plant = own_plant(told.get("plant_file", order["plant_file"]))
+    plant = own_plant(told.get("plant_file") or order["plant_file"])
     logs = _one_log_of_a_card(files, plant) or open_logs(sources, plant.read_options)
     profile = recognise_controller(logs, plant)
     told |= {"titles": logs.titles, "name": plant.name, "controller": profile and profile.name}
