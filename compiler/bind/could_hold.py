@@ -17,6 +17,7 @@ from diag.compiler.ir.graph import FALSE, TRUE, Node, constant, node
 from diag.compiler.ir.operators import OPERATORS, Engine
 
 _OF_THE_LOG = ("log_step", "frozen_time")
+_LOOK_UPS = ("take", "time_since")
 _DECIDE_WITHOUT_ALL = frozenset({"and", "or", "otherwise", "if", "known", "by_date"})
 _COMPARISONS = frozenset({"gt", "ge", "lt", "le", "eq", "rises", "falls"})
 _KNOWN_WITH_THE_FIRST = frozenset({"gt", "ge", "lt", "le", "eq", "not", "abs", "neg", "indicator"})
@@ -120,8 +121,8 @@ class Possibilities:
                 return self._summed(x)
             case "rolling":
                 return _all(x, known(x) if _is_ungated(x) else TRUE, self._contribution(x))
-        is_arithmetic = x.op != "take" and OPERATORS[x.op].engine in (Engine.FUSED, Engine.POLARS)
-        return self._any_open(x) if is_arithmetic else known(x)
+        is_arithmetic = OPERATORS[x.op].engine in (Engine.FUSED, Engine.POLARS)
+        return self._any_open(x) if is_arithmetic and x.op not in _LOOK_UPS else known(x)
 
     def _any_open(self, target: Node) -> Node:
         """For arithmetic: one argument could have been another, and all could have been known."""

@@ -26,7 +26,9 @@ class Engine(Enum):
     """What computes an operator on series."""
 
     FUSED = auto()
-    """An instruction of the fused loop; see `instructions.py`."""
+    """An instruction of the fused loop, or for truths of the truth pass; see `instructions.py`."""
+    TRUTHS = auto()
+    """An instruction of the truth pass."""
     POLARS = auto()
     NUMBA = auto()
     """A scan with a kernel of its own, called from `runtime/execute/operators.py`."""
@@ -77,6 +79,7 @@ def _polars(fold: Callable[..., float], expression: Callable[..., pl.Expr]) -> O
 
 
 _fused = partial(Operator, Engine.FUSED)
+_truths = partial(Operator, Engine.TRUTHS)
 _numba = partial(Operator, Engine.NUMBA)
 _numpy = partial(Operator, Engine.NUMPY)
 _fixed = partial(Operator, Engine.NONE)
@@ -118,9 +121,9 @@ OPERATORS: dict[str, Operator] = {
     "falls": _fused(partial(folding.soft, -1), validates=True),
     "member": _fixed(),
     # Logic, and what is unknown
-    "and": _fused(lambda a, b: min(a or 0, b or 0), folds_unknown=True, sign="and"),
-    "or": _fused(lambda a, b: max(a or 0, b or 0), folds_unknown=True, sign="or"),
-    "not": _fused(operator.neg),
+    "and": _truths(lambda a, b: min(a or 0, b or 0), folds_unknown=True, sign="and"),
+    "or": _truths(lambda a, b: max(a or 0, b or 0), folds_unknown=True, sign="or"),
+    "not": _truths(operator.neg),
     "if": _fused(lambda c, a, b: None if c is None else a if c > 0 else b, folds_unknown=True),
     "known": _fused(lambda x: crisp(x is not None), folds_unknown=True),
     "otherwise": _fused(lambda a, b: b if a is None else a, folds_unknown=True, sign="otherwise"),
@@ -149,19 +152,19 @@ OPERATORS: dict[str, Operator] = {
     "logged_length": _numpy(),
     "whole": _numpy(),
     # Looking back. A look-up is an index, worked out once, and a `take` for each value.
-    "for": _numba(series_arguments=1, sign="for"),
-    "within": _numba(series_arguments=1, sign="within"),
-    "since": _numba(series_arguments=2),
-    "started": _numba(series_arguments=1),
-    "time_since": _numba(series_arguments=1),
+    "for": _truths(series_arguments=1, sign="for"),
+    "within": _truths(series_arguments=1, sign="within"),
+    "since": _truths(series_arguments=2),
+    "started": _truths(series_arguments=1),
+    "time_since": _fused(series_arguments=1),
     "rolling": _numba(series_arguments=2),
     "ago": _fixed(series_arguments=1),
     "latest": _fixed(series_arguments=2),
     "earlier": _numba(),
-    "last_held": _numba(),
-    "period_of": _numba(),
+    "last_held": _truths(),
+    "period_of": _numpy(),
     "take": _fused(),
-    # Summaries. Those of `instructions.SUMS` are fused.
+    # Summaries. Those of `instructions.SUMS` and `TALLIES` are instructions.
     "summary": _numpy(),
     "meter_steps": _numba(),
     # The plant as its own reference
@@ -171,8 +174,8 @@ OPERATORS: dict[str, Operator] = {
     "contains": _numpy(lambda text, part: crisp(text.contains(part))),
     "version": _fixed(lambda text: text.version()),
     # Better explanations
-    "overlap": _numba(),
-    "unless": _numba(),
+    "overlap": _numpy(),
+    "unless": _numpy(),
     # The shapes of runs
     "after": _numpy(),
     "sampled_every": _numpy(),

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from array import array
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, cast
+from typing import NamedTuple, cast
 
-from diag.compiler.ir.grain import Grain
+from diag.compiler.ir.grain import SAMPLE, Grain
 from diag.compiler.ir.graph import Node
 
 
@@ -20,36 +21,65 @@ def is_reading(target: Node) -> bool:
     return target.op == "input" and cast(tuple[str, str], target.value)[1] in ("reading", "kept")
 
 
-class Periods(NamedTuple):
-    """What a fused loop sums up over. `by_start` gives each element whole to one period."""
+def is_packed(target: Node) -> bool:
+    """Whether it is held as runs of equal values: a truth, or an index into another series."""
+    return target.truth or target.op in ("earlier", "last_held", "period_of")
+
+
+def is_long_series(target: Node) -> bool:
+    """Whether it has a number for each sample."""
+    return target.grain == SAMPLE and not is_packed(target)
+
+
+class Frame(NamedTuple):
+    """An axis as a kernel sees it, and perhaps the periods that it is summed up over."""
 
     grain: Grain
-    by_start: bool
+    periods: Grain | None = None
+    by_start: bool = False
+    """Each element goes whole to the period in which it starts, and all weigh the same."""
+    counted: bool = False
+    """Its elements lie side by side, so that a span is a count of them."""
 
+    @classmethod
+    def of_summary(cls, summary: Node) -> Frame:
+        source, timed = summary.args[0].grain, summary.value in ("duration", "integral")
+        by_start = summary.value == "sum" or (source != SAMPLE and not timed)
+        return cls(source, summary.grain, by_start)
 
-class Slot(NamedTuple):
-    """Where an instruction reads or writes.
-
-    A `register` holds one block, and a `state` a sum under way. A `series` is read or written
-    block by block, a `whole` one at any index.
-    """
-
-    kind: Literal["register", "state", "constant", "series", "whole"]
-    node: Node | None = None
+    @classmethod
+    def of_scan(cls, grain: Grain) -> Frame:
+        return cls(grain, counted=grain != SAMPLE)
 
 
 @dataclass(frozen=True, eq=False)
 class FusedLoop:
-    """One pass over the elements of a grain, in a Numba kernel."""
+    """One pass over the elements of a grain. Its table has the inputs, frames and outputs."""
 
     grain: Grain
-    periods: Periods | None
     nodes: tuple[Node, ...]
-    """One for each instruction."""
-    code: tuple[int, ...]
-    slots: tuple[Slot, ...]
+    code: array[int]
+    constants: array[float]
+    registers: int
     inputs: tuple[Node, ...]
+    frames: tuple[Frame, ...]
+    """The first is the loop's own."""
     outputs: tuple[Node, ...]
+    """The truths come first, and then the series of numbers."""
+    truths: int
+    series: int
+
+
+@dataclass(frozen=True, eq=False)
+class TruthPass:
+    """Logic, scans and tallies, of any grains. Its table has inputs, frames, outputs and others."""
+
+    nodes: tuple[Node, ...]
+    code: array[int]
+    inputs: tuple[Node, ...]
+    frames: tuple[Frame, ...]
+    outputs: tuple[Node, ...]
+    others: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +104,7 @@ class KernelCall:
         return (self.output,)
 
 
-Step = FusedLoop | Select | KernelCall
+Step = FusedLoop | TruthPass | Select | KernelCall
 Plan = list[Step]
 
 
@@ -85,4 +115,4 @@ class Schedule(NamedTuple):
     needs: frozenset[Node]
     """What must have been computed before."""
     spent: list[list[Node]]
-    """For each step, the series over the samples that are then done with."""
+    """For each step, the long series that are then done with."""

@@ -10,11 +10,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from diag.compiler.ir.grain import SAMPLE
 from diag.compiler.ir.graph import Node, inputs_first
-from diag.compiler.ir.plan import Plan, is_reading
-from diag.compiler.lower.fused_loop import instruction
-from diag.compiler.lower.lower import lower
+from diag.compiler.ir.plan import Plan, is_long_series, is_reading
+from diag.compiler.lower.lower import Kind, kind_of, lower
 
 _MOST_AT_ONCE = 3
 _Series = frozenset[Node]
@@ -32,11 +30,11 @@ def lower_narrowly(roots: Sequence[Node], computed: Iterable[Node]) -> Plan:
 
 def _is_bulky(target: Node) -> bool:
     """Whether it is a series of numbers that is neither a signal nor alike for long stretches."""
-    if target.grain != SAMPLE or target.truth or is_reading(target):
+    if not is_long_series(target) or is_reading(target):
         return False
     if target.op == "calendar":
         return target.value == "time_of_day"
-    return target.op not in ("input", "period_of")
+    return target.op != "input"
 
 
 def _groups(nodes: list[Node]) -> Iterator[list[Node]]:
@@ -45,9 +43,9 @@ def _groups(nodes: list[Node]) -> Iterator[list[Node]]:
     rounds: dict[Node, int] = {}
     readers: dict[int, dict[_Series, list[Node]]] = defaultdict(lambda: defaultdict(list))
     for each in nodes:
-        is_fused = instruction(each) is not None
-        whole = (each.args[:1] if each.op == "take" else ()) if is_fused else each.args
-        needed = frozenset(arg for arg in whole if arg.grain == SAMPLE and not arg.truth).union(
+        is_fused = kind_of(each) is Kind.LOOP
+        taken = [arg for arg in each.args[:1] if each.op == "take" and _is_bulky(arg)]
+        needed = frozenset(taken if is_fused else filter(is_long_series, each.args)).union(
             *(rests_on.get(arg, ()) for arg in each.args if is_fused)
         )
         rounds[each] = max((rounds.get(below, 0) for below in each.inputs), default=0)

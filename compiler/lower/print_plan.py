@@ -11,7 +11,7 @@ from diag.compiler.bind.program import BoundProgram
 from diag.compiler.ir.grain import LOG, REPORT, Grain
 from diag.compiler.ir.graph import FULLY, Node, degree_of
 from diag.compiler.ir.operators import OPERATORS
-from diag.compiler.ir.plan import FusedLoop, KernelCall, Plan, Select, Step
+from diag.compiler.ir.plan import FusedLoop, KernelCall, Plan, Select, Step, TruthPass
 from diag.compiler.ir.texts import TextCode
 
 
@@ -23,7 +23,7 @@ class _Printer:
     def __init__(self, bound: BoundProgram, plan: Plan) -> None:
         self._bound, self._plan = bound, plan
         # What is read more than once gets a name even where it never leaves its loop.
-        loops = [step.nodes for step in plan if isinstance(step, FusedLoop)]
+        loops = [step.nodes for step in plan if isinstance(step, FusedLoop | TruthPass)]
         readers = Counter(arg for each in {n for loop in loops for n in loop} for arg in each.args)
         stored = {n: None for step in plan for n in step.outputs}
         stored |= {n: None for loop in loops for n in loop if readers[n] > 1}
@@ -55,10 +55,11 @@ class _Printer:
     def _describe(self, step: Step) -> tuple[str, list[Node]]:
         if isinstance(step, Select):
             return f"polars, {self._grain(step.grain)}", list(step.outputs)
-        if isinstance(step, FusedLoop):
-            summed = f", summed {self._grain(step.periods.grain)}" if step.periods else ""
+        if isinstance(step, FusedLoop | TruthPass):
             named = [each for each in step.nodes if each in self._names]
-            return f"numba, one fused loop {self._grain(step.grain)}{summed}", named
+            if isinstance(step, TruthPass):
+                return "numba, one pass over truths", named
+            return f"numba, one fused loop {self._grain(step.grain)}", named
         if step.output.op in ("input", "plausible"):
             return "read", [step.output]
         library = OPERATORS[step.output.op].engine.name.lower()
@@ -105,7 +106,8 @@ class _Printer:
         if op in ("summary", "rolling"):
             always = each.args[1].op == "fill" and each.args[1].args[0].value == FULLY
             over = f" over {args[2]}" if op == "rolling" else ""
-            return f"{each.value}({args[0]}{'' if always else f' while {args[1]}'}{over})"
+            per = f" {self._grain(each.grain)}" if op == "summary" else ""
+            return f"{each.value}({args[0]}{'' if always else f' while {args[1]}'}{over}){per}"
         if op == "reference":
             return "{}({}) from the {}".format(
                 cast(tuple[str, str], each.value)[0],

@@ -5,9 +5,11 @@ from __future__ import annotations
 from typing import Protocol
 
 from diag.compiler.ir.graph import Grain, Node
+from diag.compiler.ir.plan import Frame
 from diag.runtime.arrays import Series, Times
 from diag.runtime.signals.inputs import Inputs
 from diag.runtime.time.axes import Axis
+from diag.runtime.time.scans import Stretches
 
 
 class Context(Protocol):
@@ -15,6 +17,8 @@ class Context(Protocol):
 
     def __getitem__(self, target: Node) -> Series: ...
 
-    def stretches(self, truth: Node) -> tuple[Times, Times]: ...
+    def stretches(self, truth: Node) -> Stretches: ...
+
+    def frame(self, frame: Frame) -> Times: ...
 
     def axis(self, grain: Grain) -> Axis: ...

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cached_property, partial
@@ -11,24 +12,39 @@ import numpy as np
 import polars as pl
 
 from diag.compiler.ir.folding import tolerance
-from diag.compiler.ir.grain import DAY, LOG, SAMPLE, Grain
+from diag.compiler.ir.grain import DAY, SAMPLE, Grain
 from diag.compiler.ir.graph import Node
-from diag.compiler.ir.plan import FusedLoop, KernelCall, Plan, Schedule, Select, Step, is_reading
+from diag.compiler.ir.instructions import PASS_WIDTH, SLOT_WIDTH, VALUES
+from diag.compiler.ir.plan import (
+    Frame,
+    FusedLoop,
+    KernelCall,
+    Plan,
+    Schedule,
+    Select,
+    Step,
+    TruthPass,
+    is_long_series,
+    is_reading,
+)
 from diag.compiler.lower.lower import lower, scheduled
 from diag.compiler.lower.narrow import lower_narrowly
 from diag.compiler.lower.polars_expressions import column_name, expressions
 from diag.dsl.support.latest import Latest
-from diag.runtime.arrays import Series, Times, give_memory_back
+from diag.runtime.arrays import Series, Times, address, give_memory_back
+from diag.runtime.execute.frames import Described, described
 from diag.runtime.execute.fused_loop import run_loop
-from diag.runtime.execute.operators import CALLS
-from diag.runtime.execute.packed import Masked, Packed, Stored, smallest, unpacked
+from diag.runtime.execute.operators import CALLS, TAKE_PACKED
+from diag.runtime.execute.room import Room
+from diag.runtime.execute.shelf import Shelf
+from diag.runtime.kernels.loader import call
 from diag.runtime.signals import inputs as signal_inputs
 from diag.runtime.signals.inputs import Inputs, SignalData
 from diag.runtime.threads import run_all, threads_for
+from diag.runtime.time import scans
 from diag.runtime.time.axes import Axis
-from diag.runtime.time.scans import overlapping, runs, stretches
+from diag.runtime.time.packed import Indexed, Packed, Stored, size_of, unpacked
 
-_SUMS = ("sum", "count", "duration", "integral")
 _MOST_SCANS_AT_ONCE = 16
 
 
@@ -45,8 +61,8 @@ def _side_by_side(plan: Plan, most: int) -> Iterator[range]:
     yield range(first, len(plan))
 
 
-def _takes_much_memory(step: Step) -> bool:
-    return any(x.grain == SAMPLE and not (x.truth or is_reading(x)) for x in step.outputs)
+def _is_bulky(target: Node) -> bool:
+    return is_long_series(target) and not is_reading(target)
 
 
 class Evaluation:
@@ -54,17 +70,19 @@ class Evaluation:
 
     def __init__(self, inputs: Inputs, plans: Latest[Schedule] | None = None) -> None:
         self.inputs, self._plans = inputs, Latest[Schedule](1) if plans is None else plans
-        self._series: dict[Node, Stored] = {}
+        self._shelf = Shelf()
         self._axes: dict[Grain, Axis] = {SAMPLE: inputs.samples}
-        self._stretches: dict[Node, tuple[Times, Times]] = {}
+        self._frames: dict[Frame, Described] = {}
+        self._stretches: dict[Node, scans.Stretches] = {}
         self._is_long = len(inputs.samples) > signal_inputs.ROWS_OF_A_LONG_LOG
         self._bulky: list[Node] = []
         """The numbers over the samples of a long log that were last asked for."""
 
     def __getitem__(self, target: Node) -> Series:
-        if target not in self._series:
-            self.compute([target])
-        return unpacked(self._series[target])
+        return unpacked(self._stored(target))
+
+    def packed(self, truth: Node) -> Packed:
+        return cast(Packed, self._stored(truth))
 
     @cached_property
     def dates(self) -> list[date]:
@@ -75,106 +93,129 @@ class Evaluation:
 
     def part(self, target: Node, rows: slice) -> Series:
         """As `self[target][rows]`, without unpacking the rest."""
-        self.compute([target])
-        stored = self._series[target]
+        stored = self._stored(target)
         if isinstance(stored, np.ndarray):
             return stored[rows]
-        low, high, _ = rows.indices(len(stored))
-        return stored.rows(low, high) if low < high else stored.values[:0]
+        low, high, _ = rows.indices(size_of(stored))
+        return stored.rows(low, max(low, high))
 
-    def stretches(self, truth: Node) -> tuple[Times, Times]:
-        """The first and the last element of each unbroken stretch in which it holds."""
+    def stretches(self, truth: Node) -> scans.Stretches:
         if truth not in self._stretches:
-            self._stretches[truth] = stretches(self.axis(truth.grain), self[truth])
+            self._stretches[truth] = scans.stretches(self.axis(truth.grain), self.packed(truth))
         return self._stretches[truth]
 
     def axis(self, grain: Grain) -> Axis:
         if grain not in self._axes:
             samples = self.inputs.samples
             if grain.run_of is not None:
-                self._axes[grain] = runs(samples, self[grain.run_of])
+                self._axes[grain] = scans.runs(samples, self.packed(grain.run_of))
             else:
                 self._axes[grain] = samples.calendar(grain.name, self.inputs.clock)
         return self._axes[grain]
 
+    def frame(self, frame: Frame) -> Times:
+        return self._described(frame).numbers
+
     def compute(self, targets: Iterable[Node]) -> None:
         """Many at once share their passes over the samples."""
-        roots = tuple(each for each in targets if each not in self._series)
+        computed = self._shelf.slots
+        roots = tuple([each for each in targets if each not in computed])
         if not roots:
             return
         schedule = self._plans.get((roots, self._is_long))
-        if schedule is None or not self._series.keys() >= schedule.needs:
-            plan = (lower_narrowly if self._is_long else lower)(roots, self._series)
+        if schedule is None or not computed.keys() >= schedule.needs:
+            plan = (lower_narrowly if self._is_long else lower)(roots, computed)
             schedule = self._plans.keep((roots, self._is_long), scheduled(plan, roots))
         earlier, self._bulky = self._bulky, []
         for each in earlier:
             if each in schedule.needs:
                 self._bulky.append(each)
             else:
-                self._series.pop(each, None)
+                self._shelf.drop(each)
         self.execute(schedule)
         if self._is_long:
-            self._bulky += [
-                each
-                for each in roots
-                if each.grain == SAMPLE and not (each.truth or is_reading(each))
-            ]
+            self._bulky += filter(_is_bulky, roots)
 
     def execute(self, schedule: Schedule) -> None:
         plan, threads = schedule.steps, threads_for(len(self.inputs.samples))
         most = 1 if threads == 1 or self._is_long else _MOST_SCANS_AT_ONCE
+        room = Room(self._shelf.memory)
         for together in _side_by_side(plan, most):
-            if self._is_long and any(map(_takes_much_memory, plan[together.start : together.stop])):
+            if self._is_long and any(map(_is_bulky, plan[together.start].outputs)):
                 give_memory_back()
-            run_all([partial(self._run, plan[n]) for n in together], threads)
+            run_all([partial(self._run, plan[n], room) for n in together], threads)
+            room.clear_scratch()
             for n in together:
                 for each in schedule.spent[n]:
-                    # Evidence and charts ask for truths again.
-                    if not (each.truth and self._is_small(each)):
-                        del self._series[each]
+                    self._shelf.drop(each)
 
-    def _is_small(self, truth: Node) -> bool:
-        return not self._is_long or isinstance(self._series[truth], Packed)
+    def _stored(self, target: Node) -> Stored:
+        if target not in self._shelf.slots:
+            self.compute([target])
+        return self._shelf.get(target, len(self.axis(target.grain)))
 
-    def _run(self, step: Step) -> None:
+    def _put(self, target: Node, stored: Stored) -> None:
+        self._shelf.put(target, stored, len(self.axis(target.grain)))
+
+    def _described(self, frame: Frame) -> Described:
+        found = self._frames.get(frame)
+        return found or self._frames.setdefault(frame, described(frame, self.axis))
+
+    def _run(self, step: Step, room: Room) -> None:
         match step:
             case FusedLoop():
-                self._loop(step)
+                self._loop(step, room)
+            case TruthPass():
+                self._truths(step, room)
             case Select():
                 self._select(step)
             case KernelCall() if is_reading(step.output):
-                self._series[step.output] = self._reading(step.output)
+                self._put(step.output, self._reading(step.output))
             case KernelCall():
-                self._call(step)
+                self._call(step.output)
 
-    def _loop(self, loop: FusedLoop) -> None:
-        elements, periods = self.axis(loop.grain), None
-        if loop.periods is not None:
-            elements = elements.at_starts if loop.periods.by_start else elements
-            # The first day begins before the log does, and still belongs to it.
-            if not (loop.periods.by_start and loop.periods.grain == LOG):
-                periods = self.axis(loop.periods.grain)
-        outputs = run_loop(loop, self._series, elements, periods, self._packs(loop.grain))
-        if loop.grain.run_of is not None and loop.periods is not None:
-            empty = overlapping(self.axis(loop.periods.grain), elements.start, elements.end) < 0
-            for each, values in outputs.items():
-                unpacked(values)[empty] = 0.0 if each.value in _SUMS else np.nan
-        self._series |= outputs
+    def _table(self, step: FusedLoop | TruthPass, others: int = 0) -> tuple[array[int], int]:
+        """The step's table, and the slot of its first output."""
+        frames = [self._described(each).slot for each in step.frames]
+        table = self._shelf.table(step.inputs, frames, len(step.outputs) + others)
+        return table, len(step.inputs) + len(frames)
+
+    def _loop(self, loop: FusedLoop, room: Room) -> None:
+        (table, first), rows = self._table(loop), len(self.axis(loop.grain))
+        # Long series get arrays of their own, so that each can be let go when it is done with.
+        places = range(loop.truths, loop.truths + loop.series * (loop.grain == SAMPLE))
+        long = {place: np.empty(rows) for place in places}
+        for place, series in long.items():
+            table[(first + place) * SLOT_WIDTH + VALUES] = address(series)
+        run_loop(loop, table, rows, room)
+        self._shelf.take_from(table, first, loop.outputs)
+        for place, series in long.items():
+            self._put(loop.outputs[place], series)
+
+    def _truths(self, step: TruthPass, room: Room) -> None:
+        (table, first), count = self._table(step, step.others), len(step.code) // PASS_WIDTH
+        program, done = (step.code.buffer_info()[0], count, table.buffer_info()[0]), 0
+        while (done := call("truth_pass", *program, done, room.address)) < count:
+            room.grow()
+        self._shelf.take_from(table, first, step.outputs)
 
     def _select(self, step: Select) -> None:
         frame = pl.DataFrame([pl.Series(column_name(n), self[n]) for n in step.inputs])
         computed = frame.select(expressions(step.outputs))
         for output, column in zip(step.outputs, computed, strict=True):
-            self._series[output] = column.to_numpy()
+            self._put(output, column.to_numpy())
 
-    def _call(self, step: KernelCall) -> None:
-        target = step.output
+    def _call(self, target: Node) -> None:
         # An `unless` needs only the stretches of its many rivals, and asks for those itself.
         given = target.args[:1] if target.op == "unless" else target.args
-        args = [arg.value if arg.op == "const" else self[arg] for arg in given]
+        args = [self._argument(each, target.op in TAKE_PACKED) for each in given]
         with np.errstate(all="ignore"):
-            series = np.ascontiguousarray(CALLS[target.op](self, target, *args))
-        self._series[target] = smallest(series) if self._packs(target.grain) else series
+            self._put(target, CALLS[target.op](self, target, *args))
+
+    def _argument(self, arg: Node, packed: bool) -> object:
+        if arg.op == "const":
+            return arg.value
+        return self.packed(arg) if packed and arg.truth else self[arg]
 
     def _reading(self, target: Node) -> Stored:
         source = target.args[0] if target.args else target
@@ -185,10 +226,6 @@ class Evaluation:
         if target.op == "plausible":
             low, high = (cast(float, limit.value) for limit in target.args[1:])
             data = data.within(low - tolerance(low), high + tolerance(high))
-        if self._is_long and data.dropped is not None:
-            kept = data.values if data.kept is None else data.kept
-            return Masked(np.ascontiguousarray(kept), data.dropped)
-        return np.ascontiguousarray(data.believed)
-
-    def _packs(self, grain: Grain) -> bool:
-        return self._is_long and grain == SAMPLE
+        if data.dropped is not None and not data.is_truth and self._is_long:
+            return Indexed.without(data.values if data.kept is None else data.kept, data.dropped)
+        return data.believed

@@ -11,6 +11,7 @@ import numpy as np
 
 from diag.compiler.ir.grain import LOG, SAMPLE, Grain
 from diag.compiler.ir.graph import FULLY, Node, inputs_first
+from diag.compiler.ir.instructions import NO_ROW
 from diag.compiler.ir.operators import STATISTICS, SUN_OPERATORS
 from diag.compiler.ir.schedules import MINUTES_A_WEEK
 from diag.compiler.ir.texts import TextCode
@@ -20,9 +21,10 @@ from diag.runtime.execute.context import Context
 from diag.runtime.execute.run_operators import RUN_CALLS
 from diag.runtime.execute.statistic_operators import STATISTIC_CALLS, over_a_span
 from diag.runtime.readers.log import SensorState
-from diag.runtime.signals.inputs import ROWS_OF_A_LONG_LOG
+from diag.runtime.signals.inputs import ROWS_OF_A_LONG_LOG, Inputs
 from diag.runtime.time import scans
 from diag.runtime.time.axes import THURSDAY, Axis
+from diag.runtime.time.packed import Indexed, Packed, Stored
 from diag.runtime.time.sampling import GAP_IN_STEPS
 
 _ROWS_IN_A_PIECE = 1 << 16
@@ -31,19 +33,36 @@ _sun_positions: WeakKeyDictionary[Axis, dict[Node, Series]] = WeakKeyDictionary(
 _STATES = {"sensor_open": SensorState.OPEN, "sensor_shorted": SensorState.SHORTED}
 
 
-def _input(run: Context, target: Node) -> Series:
+def _input(run: Context, target: Node) -> Stored:
     """What is known about a signal besides its readings."""
     name, part = cast(tuple[str, str], target.value)
-    signal = run.inputs.signals[name]
+    signal, samples = run.inputs.signals[name], run.axis(SAMPLE)
     if part == "step":
-        return signal.steps(run.axis(SAMPLE)) / SECOND
-    if part in ("distrusted", "unexcused"):
-        return signal.is_distrusted if part == "distrusted" else signal.is_unexcused
+        return _log_step(samples) if signal.own_rows is None else _seldom(signal.steps(samples))
+    if part == "distrusted":
+        return Packed.filled(len(samples), 0) if signal.distrusted is None else signal.distrusted
+    if part == "unexcused":
+        if signal.excused is None:
+            return Packed.filled(len(samples), FULLY)
+        return Packed.of_mask(signal.excused, -FULLY, FULLY)
     if signal.states is None:
-        return np.zeros(len(signal.values), np.int8)
-    failed = signal.states != 0
-    asked = signal.states == _STATES[part] if part in _STATES else failed
-    return cast(Series, truths(asked) * failed)
+        return Packed.filled(len(samples), 0)
+    states = Packed.of(signal.states)
+    failed = states.values != 0
+    asked = states.values == _STATES[part] if part in _STATES else failed
+    return Packed.of_runs(states.stops, truths(asked) * failed)
+
+
+def _log_step(samples: Axis) -> Indexed:
+    if samples.given_step is None:
+        return Indexed.repeating(np.array([samples.even_length / SECOND]), np.array([len(samples)]))
+    return _seldom(samples.step)
+
+
+def _seldom(spans: Times) -> Indexed:
+    """In seconds, for spans that seldom change."""
+    stops = np.append(np.flatnonzero(spans[1:] != spans[:-1]) + 1, len(spans))[: len(spans)]
+    return Indexed.repeating(spans[stops - 1] / SECOND, stops)
 
 
 def _by_date(run: Context, target: Node, *variants: Any) -> Series:
@@ -62,30 +81,38 @@ def _logged_length(run: Context, target: Node) -> Series:
     return inside / SECOND
 
 
-def _calendar(run: Context, target: Node) -> Series:
+def _frozen_time(inputs: Inputs) -> Indexed:
+    """For how long the logger repeated itself, at each sample of such a time."""
+    times = np.array(inputs.frozen, np.int64).reshape(-1, 2)
+    first, stop = inputs.samples.start.searchsorted(times).T
+    index = Packed.of_ranges(len(inputs.samples), first, stop, np.arange(len(times)) + 1, 0)
+    return Indexed(np.append(0, times[:, 1] - times[:, 0]) / SECOND, index)
+
+
+def _calendar(run: Context, target: Node) -> Stored:
     if target.value == "log_step":
-        return run.axis(SAMPLE).step / SECOND
+        return _log_step(run.axis(SAMPLE))
     if target.value == "frozen_time":
-        return run.inputs.frozen_time() / SECOND
+        return _frozen_time(run.inputs)
     start = run.axis(target.grain).start
     if not len(start):
         return np.empty(0)
     edges = run.inputs.clock.even_stretches(int(start[0]), int(start[-1]))
-    counts = np.diff(np.searchsorted(start, edges), append=len(start))
+    stops = np.append(np.searchsorted(start, edges[1:]), len(start))
     days, since_midnight = np.divmod(run.inputs.clock.to_local(edges), DAY)
     if target.value == "time_of_day":
-        elapsed = np.repeat(edges - since_midnight, counts)
+        elapsed = np.repeat(edges - since_midnight, np.diff(stops, prepend=0))
         np.subtract(start, elapsed, out=elapsed)
         return np.divide(elapsed, SECOND, out=elapsed.view(np.float64))
     if target.value == "date":
-        return np.repeat(days * (DAY / SECOND), counts)
+        return Indexed.repeating(days * (DAY / SECOND), stops)
     dates = days.astype("datetime64[D]")
     field = {
         "weekday": (days + THURSDAY) % 7,
         "month": dates.astype("datetime64[M]").astype(np.int64) % 12,
         "day_of_year": (dates - dates.astype("datetime64[Y]")).astype(np.int64),
     }[str(target.value)]
-    return np.repeat(field + 1.0, counts)
+    return Indexed.repeating(field + 1.0, stops)
 
 
 def _active(run: Context, target: Node, schedule: int) -> Series:
@@ -95,39 +122,36 @@ def _active(run: Context, target: Node, schedule: int) -> Series:
     return truths(np.unpackbits(bits, bitorder="little") > 0)[minute]
 
 
-def _period_of(run: Context, target: Node, *_runs: Series) -> Series:
+def _period_of(run: Context, target: Node, *_runs: Packed) -> Packed:
     grain, inner = cast(Grain, target.value), run.axis(target.grain)
     if grain == LOG:
-        return np.zeros(len(inner), np.int32)
-    outer = run.axis(grain)
-    return scans.covering(inner.start, inner.start + 1, outer.start, outer.end)
+        return Packed.filled(len(inner), 0)
+    first, stop = inner.at_starts.rows_within(outer := run.axis(grain))
+    return Packed.of_ranges(len(inner), first, stop, np.arange(len(outer)), NO_ROW)
 
 
 def _widened(run: Context, truth: Node, margin: float) -> tuple[Times, Times]:
     """From and until when it holds, give or take the margin."""
-    axis, (first, last), widen = run.axis(truth.grain), run.stretches(truth), round(margin * SECOND)
-    return axis.start[first] - widen, axis.end[last] + widen
+    axis, held, widen = run.axis(truth.grain), run.stretches(truth), round(margin * SECOND)
+    return axis.start[held.first] - widen, axis.end_at(held.last) + widen
 
 
-def _overlap(run: Context, target: Node, _better: Series, margin: float) -> Series:
+def _overlap(run: Context, target: Node, _better: Packed, margin: float) -> Packed:
     return scans.overlapping(run.axis(target.grain), *_widened(run, target.args[0], margin))
 
 
-def _unless(run: Context, target: Node, when: Series) -> Series:
+def _unless(run: Context, target: Node, when: Packed) -> Packed:
     """After `when`, the node's arguments are each better explanation and its margin."""
-    if when.max(initial=0) <= 0:
+    if when.values.max(initial=0) <= 0:
         return when
     rivals = zip(target.args[1::2], target.args[2::2], strict=True)
     spans = [_widened(run, better, cast(float, margin.value)) for better, margin in rivals]
     opens, closes = map(np.concatenate, zip(*spans, strict=True))
     order = np.argsort(opens)
     taken = scans.overlapping(run.axis(target.grain), opens[order], closes[order])
-    lost = np.minimum(taken, when, out=taken) > 0
-    if not lost.any():
-        return when
-    remains = when.copy()
-    remains[lost] = -FULLY
-    return remains
+    stops = np.sort(np.concatenate([when.stops, taken.stops]))
+    values = when.at(stops - 1)
+    return Packed.of_runs(stops, np.where((values > 0) & (taken.at(stops - 1) > 0), -FULLY, values))
 
 
 def _scan_axis(run: Context, target: Node) -> Axis:
@@ -135,13 +159,7 @@ def _scan_axis(run: Context, target: Node) -> Axis:
     return axis if target.grain == SAMPLE else axis.counted
 
 
-def _held(sign: int, run: Context, target: Node, p: Any, span: float) -> Series:
-    # Three days are three values, where three minutes of samples have both their ends.
-    span -= target.grain != SAMPLE
-    return scans.held(_scan_axis(run, target), p, round(span * SECOND), sign)
-
-
-def _earlier(run: Context, target: Node, span: float) -> Series:
+def _earlier(run: Context, target: Node, span: float) -> Packed:
     return scans.earlier(_scan_axis(run, target), round(span * SECOND))
 
 
@@ -154,10 +172,6 @@ def _rolling(
     return scans.rolling(_scan_axis(run, target), x, gate, round(span * SECOND), lead, gaps, kind)
 
 
-def _stateful(scan: Callable[..., Series], run: Context, target: Node, *series: Any) -> Series:
-    return scan(_scan_axis(run, target), *series)
-
-
 def _contains(run: Context, target: Node, codes: Numbers, part: TextCode) -> Series:
     """The texts that a series can hold are those of the log and those written in the rule."""
     texts = [each.value for each in inputs_first(target.args[:1])] + run.inputs.texts
@@ -165,7 +179,7 @@ def _contains(run: Context, target: Node, codes: Numbers, part: TextCode) -> Ser
     return cast(Series, truths(np.isin(codes, fitting)) * ~np.isnan(codes))
 
 
-def _meter_steps(run: Context, target: Node, readings: Numbers, *_runs: Series) -> Series:
+def _meter_steps(run: Context, target: Node, readings: Numbers, *_runs: Packed) -> Series:
     """For a rule, what a meter gained over a gap that outlasts the period is left out."""
     source = target.args[0].args[0] if target.args[0].op == "plausible" else target.args[0]
     name, part = cast(tuple[str, str], source.value) if source.op == "input" else ("", "")
@@ -198,7 +212,10 @@ def _sun(name: str, run: Context, target: Node, *args: Any) -> Series:
     return result
 
 
-CALLS: dict[str, Callable[..., Series]] = {
+TAKE_PACKED = frozenset({"period_of", "overlap", "unless", "summary", "meter_steps"})
+"""These get their truths as they are held, and the others unpacked."""
+
+CALLS: dict[str, Callable[..., Stored]] = {
     "input": _input,
     "by_date": _by_date,
     "length": lambda run, target: run.axis(target.grain).lengths / SECOND,
@@ -209,14 +226,8 @@ CALLS: dict[str, Callable[..., Series]] = {
     "period_of": _period_of,
     "overlap": _overlap,
     "unless": _unless,
-    "for": partial(_held, 1),
-    "within": partial(_held, -1),
     "earlier": _earlier,
     "rolling": _rolling,
-    "since": partial(_stateful, scans.since),
-    "started": partial(_stateful, scans.started),
-    "last_held": partial(_stateful, scans.last_held),
-    "time_since": lambda run, target, last: scans.time_since(run.axis(target.grain), last),
     "contains": _contains,
     "meter_steps": _meter_steps,
     **RUN_CALLS,

@@ -6,10 +6,10 @@ from typing import cast
 
 import numpy as np
 
-from diag.compiler.ir.graph import FULLY
 from diag.runtime.arrays import SECOND, Numbers, Times, Truths
 from diag.runtime.time import scans
 from diag.runtime.time.axes import Axis
+from diag.runtime.time.packed import unpacked
 
 CURVE_POINTS = 64
 HARMONICS = 16
@@ -34,8 +34,8 @@ def after(samples: Axis, event: Truths, span: int) -> Truths:
     while heeded[-1] < len(events):
         heeded, jump = np.concatenate([heeded, jump[heeded]]), jump[jump]
     opens = samples.start[events[heeded[heeded < len(events)]]]
-    inside = scans.overlapping(samples.at_starts, opens, opens + span)
-    return np.where((event == 0) & (inside < 0), np.int8(0), inside.clip(-FULLY, FULLY))
+    inside = unpacked(scans.overlapping(samples.at_starts, opens, opens + span))
+    return np.where((event == 0) & (inside < 0), np.int8(0), inside)
 
 
 def sampled_every(samples: Axis, x: Numbers, longest: float) -> Numbers:

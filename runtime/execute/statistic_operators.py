@@ -9,6 +9,7 @@ import numpy as np
 
 from diag.compiler.ir.grain import DAY, LOG, SAMPLE
 from diag.compiler.ir.graph import Node
+from diag.compiler.ir.plan import Frame
 from diag.runtime import arrays
 from diag.runtime.arrays import SECOND, Numbers, Series
 from diag.runtime.execute.context import Context
@@ -16,6 +17,7 @@ from diag.runtime.execute.levels import levels
 from diag.runtime.execute.own_reference import Fit, Lessons
 from diag.runtime.time import scans, statistics
 from diag.runtime.time.axes import Axis
+from diag.runtime.time.packed import Packed, unpacked
 from diag.runtime.time.statistics import Windows
 
 
@@ -34,18 +36,21 @@ def _second(kind: str, axis: Axis, x: Numbers, given: Any) -> Numbers:
     return np.broadcast_to(given, len(x)) if kind == "correlation" else x
 
 
-def per_period(run: Context, target: Node, x: Numbers, gate: Series, more: Any = 0.5) -> Series:
+def per_period(run: Context, target: Node, x: Numbers, gate: Packed, more: Any = 0.5) -> Series:
     """`more` is the share of a percentile, or the other value of a correlation."""
     kind, source, periods = str(target.value), target.args[0].grain, run.axis(target.grain)
     axis, more = run.axis(source), np.nan if more is None else more
+    if kind not in ("median", "percentile"):
+        frame, y = run.frame(Frame.of_summary(target)), _second(kind, axis, x, more)
+        return statistics.of_moments(kind, statistics.moments_of_periods(frame, x, y, gate))
+    if np.isnan(more):
+        return np.full(len(periods), np.nan)
     elements = axis if source == SAMPLE else axis.at_starts
     opens = periods.start
     if target.grain == LOG and len(axis):
         opens = np.minimum(opens, axis.start[:1])  # The first day begins before the log does.
-    windows, x = Windows.of_periods(elements, opens, periods.end), _counted(x, gate, more)
-    if kind in ("median", "percentile"):
-        return statistics.percentile_of_periods(windows, x, more)
-    return statistics.of_moments(kind, windows, x, _second(kind, axis, x, more))
+    windows = Windows.of_periods(elements, opens, periods.end)
+    return statistics.percentile_of_periods(windows, x, unpacked(gate), more)
 
 
 def over_a_span(
@@ -56,9 +61,10 @@ def over_a_span(
     x, length = _counted(x, gate, more), round(span * SECOND)
     windows = Windows.looking_back(scanned, length, lead)
     if kind in ("median", "percentile"):
-        result = statistics.rolling_percentile(windows, x, more)
+        result = statistics.rolling_percentile(windows, x, gate, more)
     else:
-        result = statistics.of_moments(kind, windows, x, _second(kind, axis, x, more))
+        moments = statistics.moments_of_windows(windows, x, _second(kind, axis, x, more))
+        result = statistics.of_moments(kind, moments)
     # The mean knows whether too much of the span is missing.
     mean = scans.rolling(scanned, x, gate, length, lead, gaps, "mean")
     return np.where(np.isnan(mean), np.nan, result)

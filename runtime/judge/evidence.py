@@ -87,7 +87,7 @@ class Witness:
             if not made.truth:
                 signals[name] = made
                 continue
-            time = time_in(run.axis(made.grain), *run.stretches(made), episodes.start, episodes.end)
+            time = time_in(run.axis(made.grain), run.stretches(made), episodes.start, episodes.end)
             if time.any():
                 seen[name] = float(time.sum() / (episodes.end - episodes.start).sum())
             if time[strongest]:

@@ -20,7 +20,7 @@ from diag.runtime.execute.execute import Evaluation
 from diag.runtime.judge.course import course_of
 from diag.runtime.judge.evidence import Witness, series_behind
 from diag.runtime.judge.findings import Course, Episodes, FaultResult, Reason
-from diag.runtime.time.scans import covering, time_in
+from diag.runtime.time.scans import Stretches, covering, time_in
 
 _BRIEF = HOUR
 
@@ -32,12 +32,10 @@ def local_dates(run: Evaluation, instants: Times) -> list[date]:
 
 
 def episodes_of(run: Evaluation, truth: Node) -> Episodes:
-    axis, days, (first, last) = run.axis(truth.grain), run.axis(DAY), run.stretches(truth)
+    axis, days, (first, last, peaks) = run.axis(truth.grain), run.axis(DAY), run.stretches(truth)
     if not len(first):
         return Episodes()
-    start, end = axis.start[first], axis.end[last]
-    # Between episodes nothing holds, so the maximum up to the next one is the episode's own.
-    peaks = np.maximum.reduceat(run[truth][: last[-1] + 1], first)
+    start, end = axis.start[first], axis.end_at(last)
     strength = 0.5 + (peaks - 1) / STEPS_PER_DEGREE
     touched = np.flatnonzero(covering(days.start, days.end, start, end) >= 0)
     return Episodes(start, end, strength, tuple(run.dates[day] for day in touched.tolist()))
@@ -67,19 +65,23 @@ def judge_faults(plant: BoundProgram, run: Evaluation) -> dict[str, FaultResult]
 
 
 def _ever_holds(truth: Node | None, run: Evaluation) -> bool:
-    return truth is not None and len(run.stretches(truth)[0]) > 0
+    return truth is not None and len(run.stretches(truth).first) > 0
 
 
 def _explained(fault: BoundFault, plant: BoundProgram, run: Evaluation) -> dict[str, Node]:
     """For each better explanation that may have taken its place: where it did."""
     when, truth = fault.when, fault.bound.node
-    if not (when and truth) or all(map(np.array_equal, run.stretches(when), run.stretches(truth))):
+    if not (when and truth) or when is truth or _same(run.stretches(when), run.stretches(truth)):
         return {}
     return {
         name: where
         for name, where in fault.explained
         if name not in plant.faults or _ever_holds(plant.faults[name].bound.node, run)
     }
+
+
+def _same(one: Stretches, other: Stretches) -> bool:
+    return np.array_equal(one.first, other.first) and np.array_equal(one.last, other.last)
 
 
 def _judge(rule: Verdict, fault: BoundFault, plant: BoundProgram, run: Evaluation) -> FaultResult:
@@ -138,7 +140,7 @@ def _course(result: FaultResult, fault: BoundFault, run: Evaluation) -> Course:
     days, episodes, grain = run.axis(DAY), result.episodes, fault.chance.grain
 
     def time_by_day(truth: Node) -> Numbers:
-        return time_in(run.axis(grain), *run.stretches(truth), days.start, days.end)
+        return time_in(run.axis(grain), run.stretches(truth), days.start, days.end)
 
     if fault.daily_chance is None:
         chance_time = time_by_day(fault.chance)
@@ -168,7 +170,11 @@ def why_unknown(rule: Definition, target: Node, plant: BoundProgram, run: Evalua
         if (made := plant.binder.series(each.node).node)
     }
     run.compute(conditions.values())
-    idle = [name for name, x in conditions.items() if not _ever_holds(x, run) and run[x].any()]
+    idle = [
+        name
+        for name, x in conditions.items()
+        if not _ever_holds(x, run) and run.packed(x).values.any()
+    ]
     if idle:
         return Reason("never_held", tuple(idle))
     if target.grain != SAMPLE and target.grain.run_of is None:

@@ -43,6 +43,13 @@ def inner(function: _Function) -> _Function:
     return cast(_Function, numba.njit(**_OPTIONS, no_cfunc_wrapper=True)(function))
 
 
+def inlined(function: _Function) -> _Function:
+    """It becomes part of each loop that calls it, which can then be vectorised."""
+    return cast(
+        _Function, numba.njit(**_OPTIONS, no_cfunc_wrapper=True, forceinline=True)(function)
+    )
+
+
 def reordering(*liberties: str) -> Callable[[_Function], _Function]:
     """An inner function whose sums may be taken in any order, and so in vectors."""
     compiled = numba.njit(**_OPTIONS, no_cfunc_wrapper=True, fastmath=set(liberties))

@@ -8,17 +8,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from diag.compiler.ir.graph import ABSOLUTE_TOLERANCE, FULLY, RELATIVE_TOLERANCE, STEPS_PER_DEGREE
-from diag.compiler.ir.instructions import ARITHMETIC, CODES, COMPARISONS, LOGIC, MIXED
-from diag.runtime.kernels.declare import Bytes, Floats, bytes_at, floats_at, inner, ints_at
+from diag.compiler.ir.graph import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, STEPS_PER_DEGREE
+from diag.compiler.ir.instructions import ARITHMETIC, LOOP_CODES
+from diag.runtime.kernels.declare import Bytes, Floats, inner
 
-(ADD, SUB, MUL, DIV, NEG, ABS, SQRT, LEAST, GREATEST, ROUND, REMAINDER, PLAUSIBLE, OTHERWISE, SAME,
- INTERPOLATE) = (CODES[name] for name in ARITHMETIC)  # fmt: skip
-GT, GE, LT, LE, EQ, RISES, FALLS, KNOWN = (CODES[name] for name in COMPARISONS)
-AND, OR, NOT, KNOWN_TRUTH, OTHERWISE_TRUTH, IF_TRUTH, SAME_TRUTH = (CODES[name] for name in LOGIC)
-IF, INDICATOR, TAKE, TAKE_TRUTH = (CODES[name] for name in MIXED)
-
-_TRUE, _FALSE, _UNKNOWN = np.int8(FULLY), np.int8(-FULLY), np.int8(0)
+(ADD, SUB, MUL, DIV, SCALE, ABS, SQRT, LEAST, GREATEST, ROUND, REMAINDER, PLAUSIBLE, OTHERWISE,
+ INTERPOLATE) = (LOOP_CODES[name] for name in ARITHMETIC)  # fmt: skip
 
 
 @inner
@@ -38,11 +33,6 @@ def _whole(count: float) -> float:
 
 
 @inner
-def _decided(holds: bool, fails: bool) -> np.int8:
-    return _TRUE if holds else _FALSE if fails else _UNKNOWN
-
-
-@inner
 def arithmetic(code: int, out: Floats, a: Floats, b: Floats, c: Floats, n: int) -> None:
     if code == ADD:
         for i in range(n):
@@ -56,9 +46,10 @@ def arithmetic(code: int, out: Floats, a: Floats, b: Floats, c: Floats, n: int) 
     elif code == DIV:
         for i in range(n):
             out[i] = _finite(a[i] / b[i])
-    elif code == NEG:
+    elif code == SCALE:
+        factor, offset = b[0], b[1]
         for i in range(n):
-            out[i] = -a[i]
+            out[i] = a[i] * factor + offset
     elif code == ABS:
         for i in range(n):
             out[i] = abs(a[i])
@@ -90,9 +81,6 @@ def arithmetic(code: int, out: Floats, a: Floats, b: Floats, c: Floats, n: int) 
         for i in range(n):
             x, y = a[i], b[i]
             out[i] = y if x != x else x
-    elif code == SAME:
-        for i in range(n):
-            out[i] = a[i]
     else:
         _interpolate(out, a, b, n)
 
@@ -113,34 +101,22 @@ def _interpolate(out: Floats, a: Floats, table: Floats, n: int) -> None:
 
 
 @inner
-def compare(code: int, out: Bytes, a: Floats, b: Floats, c: Floats, fixed: bool, n: int) -> None:
-    """`fixed` says that b is the same throughout."""
-    if code == KNOWN:
-        for i in range(n):
-            out[i] = _TRUE if a[i] == a[i] else _FALSE
-    elif code == EQ:
-        for i in range(n):
-            apart, limit = abs(a[i] - b[i]), _tolerance(b[i])
-            out[i] = _decided(apart <= limit, apart > limit)
-    elif code >= RISES:
-        _soft(1.0 if code == RISES else -1.0, out, a, b, c, n)
-    else:
-        # `<=` is the mirror of `>`, and `<` is `>` with both sides negated.
-        side = 1.0 if code in (GT, LE) else -1.0
-        above, below = (_TRUE, _FALSE) if code in (GT, LT) else (_FALSE, _TRUE)
-        if fixed:
-            limit = side * b[0] + _tolerance(b[0])
-            for i in range(n):
-                x = side * a[i]
-                out[i] = above if x > limit else below if x <= limit else _UNKNOWN
-        else:
-            for i in range(n):
-                x, limit = side * a[i], side * b[i] + _tolerance(b[i])
-                out[i] = above if x > limit else below if x <= limit else _UNKNOWN
+def exceeds(side: float, out: Floats, a: Floats, b: Floats, n: int) -> None:
+    """1 where a is above b, or with `side` -1 below it; else -1, or NaN."""
+    for i in range(n):
+        x, limit = side * a[i], side * b[i] + _tolerance(b[i])
+        out[i] = 1.0 if x > limit else -1.0 if x <= limit else np.nan
 
 
 @inner
-def _soft(side: float, out: Bytes, a: Floats, lows: Floats, highs: Floats, n: int) -> None:
+def equals(out: Floats, a: Floats, b: Floats, n: int) -> None:
+    for i in range(n):
+        apart, limit = abs(a[i] - b[i]), _tolerance(b[i])
+        out[i] = 1.0 if apart <= limit else -1.0 if apart > limit else np.nan
+
+
+@inner
+def soft(side: float, out: Bytes, a: Floats, lows: Floats, highs: Floats, n: int) -> None:
     for i in range(n):
         x, low, high = a[i], lows[i], highs[i]
         share = (x - low) / (high - low)
@@ -151,53 +127,3 @@ def _soft(side: float, out: Bytes, a: Floats, lows: Floats, highs: Floats, n: in
         size = abs(excess) * STEPS_PER_DEGREE + 1.5
         degree = size if excess >= -RELATIVE_TOLERANCE else -size
         out[i] = np.int32(degree if (x == x) & (low <= high) else 0.0)
-
-
-@inner
-def logic(code: int, out: Bytes, a: Bytes, b: Bytes, c: Bytes, n: int) -> None:
-    if code == AND:
-        for i in range(n):
-            out[i] = min(a[i], b[i])
-    elif code == OR:
-        for i in range(n):
-            out[i] = max(a[i], b[i])
-    elif code == NOT:
-        for i in range(n):
-            out[i] = -a[i]
-    elif code == KNOWN_TRUTH:
-        for i in range(n):
-            out[i] = _TRUE if a[i] != _UNKNOWN else _FALSE
-    elif code == OTHERWISE_TRUTH:
-        for i in range(n):
-            p, q = a[i], b[i]
-            out[i] = p if p != _UNKNOWN else q
-    elif code == IF_TRUTH:
-        for i in range(n):
-            p, q, r = a[i], b[i], c[i]
-            out[i] = q if p > _UNKNOWN else r if p < _UNKNOWN else _UNKNOWN
-    else:
-        for i in range(n):
-            out[i] = a[i]
-
-
-@inner
-def mixed(code: int, target: int, first: int, second: int, third: int, n: int) -> None:
-    """Takes addresses, since the types differ from one instruction to the next."""
-    out, condition, index = floats_at(target), bytes_at(first), ints_at(second)
-    if code == IF:
-        a, b = floats_at(second), floats_at(third)
-        for i in range(n):
-            p, x, y = condition[i], a[i], b[i]
-            out[i] = x if p > _UNKNOWN else y if p < _UNKNOWN else np.nan
-    elif code == INDICATOR:
-        for i in range(n):
-            p = condition[i]
-            out[i] = 1.0 if p > _UNKNOWN else 0.0 if p < _UNKNOWN else np.nan
-    elif code == TAKE:
-        numbers = floats_at(first)
-        for i in range(n):
-            out[i] = numbers[index[i]] if index[i] >= 0 else np.nan
-    else:
-        truths = bytes_at(target)
-        for i in range(n):
-            truths[i] = condition[index[i]] if index[i] >= 0 else _UNKNOWN

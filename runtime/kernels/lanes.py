@@ -1,4 +1,4 @@
-"""Looks at 32 truths in one step, and gives one bit for each: the lowest for the first."""
+"""Looks at 32 values in one step, and gives one bit for each: the lowest for the first."""
 
 from __future__ import annotations
 
@@ -9,37 +9,36 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from diag.runtime.kernels.declare import Bytes
-
 LANES = 32
+ALL_LANES = (1 << LANES) - 1
 
 
-def _comparing(sign: str) -> Callable[[Bytes, int, int], int]:
-    def typed(_context: Any, truths: Any, _first: Any, _value: Any) -> Any:
+def _comparing(element: Any, compare: Callable[[Any, Any, Any], Any]) -> Callable[..., int]:
+    """The function takes a series, the first place to look at, and a value to compare with."""
+
+    def typed(_context: Any, series: Any, _first: Any, _value: Any) -> Any:
         def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
             pointer, first, value = arguments
-            lanes = ir.VectorType(ir.IntType(8), LANES)
+            lanes = ir.VectorType(value.type, LANES)
             place = builder.bitcast(builder.gep(pointer, [first]), lanes.as_pointer())
             one = builder.insert_element(lanes(None), value, ir.IntType(32)(0))
             each = builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), LANES)(None))
-            answers = builder.icmp_signed(sign, builder.load(place, align=1), each)
+            answers = compare(builder, builder.load(place, align=1), each)
             return builder.zext(builder.bitcast(answers, ir.IntType(LANES)), ir.IntType(64))
 
-        return types.int64(truths, types.int64, types.int8), generate
+        return types.int64(series, types.int64, element), generate
 
-    return cast(Callable[[Bytes, int, int], int], intrinsic(typed))
-
-
-def _of_bits(instruction: Callable[[Any, Any], Any]) -> Callable[[int], int]:
-    def typed(_context: Any, _bits: Any) -> Any:
-        def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-            return instruction(builder, arguments[0])
-
-        return types.int64(types.int64), generate
-
-    return cast(Callable[[int], int], intrinsic(typed))
+    return cast(Callable[..., int], intrinsic(typed))
 
 
-above, other_than = _comparing(">"), _comparing("!=")
-bits_set = _of_bits(lambda builder, bits: builder.ctpop(bits))
-lowest_bit = _of_bits(lambda builder, bits: builder.cttz(bits, ir.IntType(1)(0)))
+def _lowest_bit(_context: Any, _bits: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), generate
+
+
+other_than = _comparing(types.int8, lambda builder, a, b: builder.icmp_signed("!=", a, b))
+above = _comparing(types.float64, lambda builder, a, b: builder.fcmp_ordered(">", a, b))
+up_to = _comparing(types.float64, lambda builder, a, b: builder.fcmp_ordered("<=", a, b))
+lowest_bit = cast(Callable[[int], int], intrinsic(_lowest_bit))

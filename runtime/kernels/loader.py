@@ -29,12 +29,13 @@ from diag.runtime.arrays import address as address_of
 _MODULES = (
     "fused",
     "meters",
+    "packing",
+    "rolling",
     "sampling",
-    "states",
     "statistics",
     "stretches",
+    "truth_pass",
     "csv_split",
-    "windows",
 )
 _FROM_THE_C_LIBRARY = frozenset({"floor", "sqrt", "memcpy", "memmove", "memset"})
 # Numba wraps each kernel in code that would report an exception; the kernels raise none.
@@ -84,7 +85,7 @@ def _callable(address: int, parameters: list[str]) -> Callable[..., int]:
         result: int = function(*passed)
         return result
 
-    return checked
+    return checked if arrays else function
 
 
 def _compile(sources: str | None = None) -> dict[str, tuple[Any, list[str]]]:

@@ -9,7 +9,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from diag.runtime.kernels.declare import Floats, Longs, entry, inner
+from diag.compiler.ir.instructions import CLOSES, FIRSTS, OPENS, PERIODS, STOPS
+from diag.runtime.kernels.declare import Floats, Ints, Longs, entry, inner, longs_at
+from diag.runtime.kernels.tables import end_of, start_of
 
 MOMENTS = 6
 """Weight, the means of x and y, and the sums of xx, xy and yy about those means."""
@@ -146,4 +148,39 @@ def moments(
         for i in range(first, last + 1, max(last - first, 1)):
             inside = np.float64(min(end[i], closes[k]) - max(start[i], opens[k]))
             _include(out, at, inside, x[i], y[i], 0, 0, 0)
+    return 0
+
+
+@entry
+def moments_of_periods(frame: Longs, x: Floats, y: Floats, gate: Ints, out: Floats) -> int:
+    """The moments of each period of the frame, where the gate holds and x and y are known.
+
+    A first pass takes them about the first values, and a second about the means that it found.
+    """
+    firsts, stops, run = longs_at(frame[FIRSTS]), longs_at(frame[STOPS]), 0
+    for period in range(frame[PERIODS]):
+        opens, closes = longs_at(frame[OPENS])[period], longs_at(frame[CLOSES])[period]
+        first_run, mean_x, mean_y = run, np.nan, np.nan
+        weight = xx = xy = yy = 0.0
+        for _ in range(2):
+            row, run = firsts[period], first_run
+            weight = sum_x = sum_y = xx = xy = yy = 0.0
+            while row < stops[period]:
+                while gate[run] <= row:
+                    run += 2
+                stop = min(gate[run], stops[period])
+                for i in range(row, stop if gate[run + 1] > 0 else row):
+                    if x[i] != x[i] or y[i] != y[i]:
+                        continue
+                    if mean_x != mean_x:
+                        mean_x, mean_y = x[i], y[i]
+                    w = float(min(end_of(frame, i), closes) - max(start_of(frame, i), opens))
+                    dx, dy = x[i] - mean_x, y[i] - mean_y
+                    weight, sum_x, sum_y = weight + w, sum_x + w * dx, sum_y + w * dy
+                    xx, xy, yy = xx + w * dx * dx, xy + w * dx * dy, yy + w * dy * dy
+                row = stop
+            mean_x, mean_y = mean_x + sum_x / weight, mean_y + sum_y / weight
+        at = period * MOMENTS
+        out[at], out[at + 1], out[at + 2] = weight, mean_x, mean_y
+        out[at + 3], out[at + 4], out[at + 5] = xx, xy, yy
     return 0

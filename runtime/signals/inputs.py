@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from diag.compiler.ir.graph import FULLY
 from diag.compiler.ir.texts import TextCode
 from diag.dsl.units import Unit
-from diag.runtime.arrays import Numbers, Series, Times, Truths, truths, without
+from diag.runtime.arrays import Numbers, Series, Times, Truths, without
 from diag.runtime.time.axes import Axis
 from diag.runtime.time.clock import Clock
 from diag.runtime.time.sampling import even_paces
@@ -74,16 +73,6 @@ class SignalData:
         outside = (kept < low) | (kept > high)
         return replace(self, dropped=outside if self.dropped is None else outside | self.dropped)
 
-    @property
-    def is_distrusted(self) -> Truths:
-        return np.zeros(len(self.values), np.int8) if self.distrusted is None else self.distrusted
-
-    @property
-    def is_unexcused(self) -> Truths:
-        if self.excused is None:
-            return np.full(len(self.values), FULLY, np.int8)
-        return truths(~self.excused)
-
     def steps(self, samples: Axis) -> Times:
         """The log's step, or the longer one at which this signal's own entries come."""
         if self.own_rows is None or not len(rows := np.flatnonzero(self.own_rows)):
@@ -129,12 +118,6 @@ class Inputs:
             time += (np.minimum(closes, end) - np.maximum(opens, max(start, done))).clip(0)
             done = max(done, end)
         return time
-
-    def frozen_time(self) -> Times:
-        lengths = np.zeros(len(self.samples), np.int64)
-        for start, end in self.frozen:
-            lengths[slice(*np.searchsorted(self.samples.start, (start, end)))] = end - start
-        return lengths
 
     @property
     def texts(self) -> list[TextCode]:

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,59 +17,84 @@ THURSDAY = 3
 _CALENDAR_UNITS: dict[str, Any] = {"day": "D", "month": "M", "year": "Y"}
 
 
-@dataclass(frozen=True, eq=False)
 class Axis:
-    """Element i stands from `start[i]` up to `end[i]`."""
+    """Element i stands from `start[i]` up to `end[i]`. It is never changed once made.
 
-    start: Times
-    end: Times
-    step: Times = field(default_factory=lambda: np.empty(0, np.int64))
-    """The usual step at each element; only axes that are scanned have it."""
-    whole: NDArray[np.bool_] | None = None
-    """Only runs have this: whether both ends were seen."""
-    even_length: int = 0
-    """The length of every element, where all are known to have the same; else 0."""
+    With an `even_length`, the ends and steps need not be given, and are made only if asked for.
+    """
+
+    def __init__(
+        self,
+        start: Times,
+        end: Times | None = None,
+        step: Times | None = None,
+        whole: NDArray[np.bool_] | None = None,
+        even_length: int = 0,
+    ) -> None:
+        self.start, self.given_end, self.given_step = start, end, step
+        self.whole = whole
+        """Only runs have this: whether both ends were seen."""
+        self.even_length = even_length
+        """The length of every element, where all are known to have the same; else 0."""
 
     def __len__(self) -> int:
         return len(self.start)
+
+    @cached_property
+    def end(self) -> Times:
+        return self.start + self.even_length if self.given_end is None else self.given_end
+
+    @cached_property
+    def step(self) -> Times:
+        """The usual step at each element; only axes that are scanned have it."""
+        return np.full(len(self), self.even_length) if self.given_step is None else self.given_step
+
+    def end_at(self, rows: Any) -> Any:
+        """As `end[rows]`."""
+        return self.start[rows] + self.even_length if self.even_length else self.end[rows]
+
+    def first_ending_after(self, instants: Any) -> Any:
+        if self.even_length:
+            return self.start.searchsorted(instants - self.even_length, side="right")
+        return self.end.searchsorted(instants, side="right")
 
     @classmethod
     def of_samples(cls, time: Times, max_gap: int | None = None, end: Times | None = None) -> Axis:
         time = np.ascontiguousarray(time)
         if end is None and (step := even_step(time)):
-            return cls(time, time + step, np.full(len(time), step), even_length=step)
+            return cls(time, even_length=step)
         steps = local_steps(time)
         return cls(time, standing_ends(time, steps, max_gap) if end is None else end, steps)
 
     def ending_on_last_day(self, clock: Clock) -> Axis:
         """A last stamp at 23:59:01 must not add a day of one second to the log."""
-        midnight = Axis(self.start[-1:], self.start[-1:] + 1).calendar("day", clock).end[-1]
-        if self.end[-1] <= midnight:
+        midnight = Axis(self.start[-1:], even_length=1).calendar("day", clock).end[-1]
+        if self.end_at(-1) <= midnight:
             return self
         return Axis(self.start, np.append(self.end[:-1], midnight), self.step)
 
     def part(self, rows: slice) -> Axis:
-        return Axis(self.start[rows], self.end[rows], self.step[rows], None, self.even_length)
+        end, step = (None if x is None else x[rows] for x in (self.given_end, self.given_step))
+        return Axis(self.start[rows], end, step, None, self.even_length)
 
     def rows_within(self, periods: Axis) -> tuple[Times, Times]:
         """For each period its first element, and the one after its last."""
-        if periods not in self._rows_within:
-            firsts = self.end.searchsorted(periods.start, side="right")
-            self._rows_within[periods] = firsts, self.start.searchsorted(periods.end)
-        return self._rows_within[periods]
-
-    @cached_property
-    def _rows_within(self) -> WeakKeyDictionary[Axis, tuple[Times, Times]]:
-        return WeakKeyDictionary()
+        return self.first_ending_after(periods.start), self.start.searchsorted(periods.end)
 
     @cached_property
     def lengths(self) -> Times:
         return self.end - self.start
 
     @cached_property
+    def pace(self) -> int:
+        """The `even_length`, if there are no gaps either; else 0."""
+        length = self.even_length if len(self) else 0
+        return length if length and self.end_at(-1) - self.start[0] == len(self) * length else 0
+
+    @cached_property
     def breaks(self) -> Times:
         """The elements that follow a gap, and then the number of all."""
-        if len(self) and self.end[-1] - self.start[0] == len(self) * self.even_length:
+        if self.pace:
             return np.array([len(self)], np.int64)
         return np.append(np.flatnonzero(self.end[:-1] < self.start[1:]) + 1, len(self))
 
@@ -79,18 +102,18 @@ class Axis:
     def counted(self) -> Axis:
         """Periods side by side at one a second, so that a span is a count of them."""
         start = np.arange(len(self), dtype=np.int64) * SECOND
-        return Axis(start, start + SECOND, np.zeros_like(start))
+        return Axis(start, step=np.zeros_like(start), even_length=SECOND)
 
     @property
     def at_starts(self) -> Axis:
         """Each element shrunk to its start, so that all weigh the same and none is split."""
-        return Axis(self.start, self.start + 1, even_length=1)
+        return Axis(self.start, even_length=1)
 
     def calendar(self, period: str, clock: Clock) -> Axis:
         """Every local period from the first sample's to the last one's, those in gaps too."""
         if period == "log":
-            return Axis(self.start[:1], self.end[-1:])
-        ends = np.array([self.start[0], self.end[-1] - 1])
+            return Axis(self.start[:1], self.end_at(slice(-1, None)))
+        ends = np.array([self.start[0], self.end_at(-1) - 1])
         local = clock.to_local(ends)
         if period == "hour":
             bounds = np.arange(ends[0] - local[0] % HOUR, ends[1] + HOUR + 1, HOUR)

@@ -2,59 +2,52 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from diag.compiler.ir.graph import FULLY
+from diag.compiler.ir.instructions import NO_ROW, SAME_ROW
 from diag.runtime.arrays import Indices, Numbers, Times, Truths
 from diag.runtime.kernels.loader import call
 from diag.runtime.time.axes import Axis
+from diag.runtime.time.packed import Packed
 
 ROLLING = ("mean", "integral", "events", "min", "max")
-_USUAL_STRETCHES = 4096
 
 
-def held(axis: Axis, p: Truths, span: int, sign: int) -> Truths:
-    out, queue = np.empty(len(axis), np.int8), np.empty(512, np.int64)
-    call("held", axis.start, axis.end, axis.step, axis.breaks, len(out), p, span, sign, queue, out)
-    return out
+class Stretches(NamedTuple):
+    """The unbroken stretches in which a truth holds."""
+
+    first: Times
+    last: Times
+    peak: Times
+    """The highest degree in each."""
 
 
-def earlier(axis: Axis, span: int) -> Indices:
-    out = np.empty(len(axis), np.int32)
-    call("earlier", axis.start, axis.end, axis.step, len(out), span, out)
-    return out
+def _looking_back(axis: Axis, span: int) -> Packed:
+    """As the kernel of that name."""
+    if axis.pace and axis.given_step is None:
+        lag = max(0, -((axis.pace // 10 - span) // axis.pace))
+        return Packed.of_runs(np.array([min(lag, len(axis)), len(axis)]), np.array([-1, 2 * lag]))
+    runs = np.empty((len(axis), 2), np.int32)
+    count = call("looking_back", axis.start, axis.end, axis.step, len(axis), span, runs)
+    return Packed(runs[:count].copy())
+
+
+def earlier(axis: Axis, span: int) -> Packed:
+    """The index of the element that stood `span` ago."""
+    back = _looking_back(axis, span)
+    index = np.where(back.values & 1, NO_ROW, SAME_ROW - (back.values >> 1))
+    return Packed.of_runs(back.stops, index)
 
 
 def rolling(
     axis: Axis, x: Numbers, gate: Truths, span: int, lead: int, allowed: float, kind: str
 ) -> Numbers:
-    out, suffixes = np.empty(len(axis)), np.empty(len(axis))
-    how = span, lead, allowed, ROLLING.index(kind)
-    call("rolling", axis.start, axis.end, axis.step, len(out), x, gate, *how, suffixes, out)
-    return out
-
-
-def since(axis: Axis, p: Truths, q: Truths) -> Truths:
-    out = np.empty(len(axis), np.int8)
-    call("since", axis.breaks, len(out), p, q, out)
-    return out
-
-
-def started(axis: Axis, p: Truths) -> Truths:
-    out = np.empty(len(axis), np.int8)
-    call("started", axis.breaks, len(out), p, out)
-    return out
-
-
-def last_held(axis: Axis, p: Truths) -> Indices:
-    out = np.empty(len(axis), np.int32)
-    call("last_held", axis.breaks, len(out), p, out)
-    return out
-
-
-def time_since(axis: Axis, last: Indices) -> Numbers:
-    out = np.empty(len(axis))
-    call("time_since", axis.start, axis.end, len(out), last, out)
+    out, scratch = np.empty(len(axis)), np.empty(3 * len(axis) + 3)
+    backs, how = _looking_back(axis, span - lead).runs, (span, lead, allowed, ROLLING.index(kind))
+    call("rolling", axis.start, axis.end, len(out), backs, x, gate, *how, scratch, out)
     return out
 
 
@@ -66,29 +59,26 @@ def meter_steps(readings: Numbers) -> tuple[Numbers, Times]:
     return steps, following
 
 
-def stretches(axis: Axis, p: Truths, room: int = _USUAL_STRETCHES) -> tuple[Times, Times]:
-    """The first and last index of each unbroken stretch in which p holds."""
-    first, last = np.empty(room, np.int64), np.empty(room, np.int64)
-    count = call("stretches", axis.breaks, len(axis), p, room, first, last)
-    if count > room:
-        return stretches(axis, p, count)
-    return first[:count].copy(), last[:count].copy()
+def stretches(axis: Axis, p: Packed) -> Stretches:
+    first, last, peak = np.empty((3, len(p.runs) + len(axis.breaks)), np.int64)
+    count = call("stretches", axis.breaks, p.runs, len(p.runs), first, last, peak)
+    return Stretches(first[:count], last[:count], peak[:count])
 
 
-def runs(axis: Axis, condition: Truths) -> Axis:
+def runs(axis: Axis, condition: Packed) -> Axis:
     """The axis whose elements are the stretches in which the condition holds."""
-    first, last = stretches(axis, condition)
+    first, last, _ = stretches(axis, condition)
     before, after = np.maximum(first - 1, 0), np.minimum(last + 1, len(axis) - 1)
-    seen_start = (condition[before] < 0) & (axis.end[before] == axis.start[first])
-    seen_end = (condition[after] < 0) & (axis.end[last] == axis.start[after])
-    return Axis(axis.start[first], axis.end[last], whole=seen_start & seen_end)
+    seen_start = (condition.at(before) < 0) & (axis.end_at(before) == axis.start[first])
+    seen_end = (condition.at(after) < 0) & (axis.end_at(last) == axis.start[after])
+    return Axis(axis.start[first], axis.end_at(last), whole=seen_start & seen_end)
 
 
-def time_in(axis: Axis, first: Times, last: Times, opens: Times, closes: Times) -> Numbers:
+def time_in(axis: Axis, held: Stretches, opens: Times, closes: Times) -> Numbers:
     """For each interval, the microseconds that those stretches of the axis take up."""
-    if not len(first):
+    if not len(held.first):
         return np.zeros(len(opens))
-    start, end = axis.start[first], axis.end[last]
+    start, end = axis.start[held.first], axis.end_at(held.last)
     so_far = np.cumsum(end - start)
     instants = np.concatenate([opens, closes])
     latest = np.maximum(start.searchsorted(instants) - 1, 0)
@@ -97,15 +87,10 @@ def time_in(axis: Axis, first: Times, last: Times, opens: Times, closes: Times) 
     return time
 
 
-def overlapping(axis: Axis, opens: Times, closes: Times) -> Truths:
+def overlapping(axis: Axis, opens: Times, closes: Times) -> Packed:
     """Whether each element overlaps one of the intervals, which rise."""
-    first, stop = (
-        np.searchsorted(axis.end, opens, side="right"),
-        np.searchsorted(axis.start, closes),
-    )
-    out = np.full(len(axis), -FULLY, np.int8)
-    call("paint", first, stop, len(first), FULLY, out)
-    return out
+    first, stop = axis.first_ending_after(opens), axis.start.searchsorted(closes)
+    return Packed.of_ranges(len(axis), first, stop, FULLY, -FULLY)
 
 
 def covering(start: Times, end: Times, opens: Times, closes: Times) -> Indices:

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from diag.runtime.arrays import Numbers, Times
+from diag.compiler.ir.instructions import PERIODS
+from diag.runtime.arrays import Numbers, Times, Truths
 from diag.runtime.kernels.loader import call
 from diag.runtime.time.axes import Axis
+from diag.runtime.time.packed import Packed
 
 _MOMENTS = 6
-_MOST_AT_ONCE = 600_000
 _ROUNDING = 1e-12
 _SHORT_WINDOW = 200
 """With fewer elements than this in each, one sort of all is quicker than one for each window."""
@@ -30,7 +31,7 @@ class Windows:
 
     @classmethod
     def of_periods(cls, elements: Axis, opens: Times, closes: Times) -> Windows:
-        lows = np.searchsorted(elements.end, opens, side="right")
+        lows = elements.first_ending_after(opens)
         return cls(elements, lows, np.searchsorted(elements.start, closes), opens, closes)
 
     @classmethod
@@ -41,10 +42,11 @@ class Windows:
         lows = np.searchsorted(axis.end, np.maximum.accumulate(reach), side="right")
         return cls(axis, lows, np.searchsorted(axis.start, closes), closes - span, closes)
 
-    def of_known(self, x: Numbers) -> tuple[Windows, Numbers]:
-        """Without the elements at which x is unknown."""
-        kept = np.flatnonzero(~np.isnan(x))
-        elements = Axis(self.elements.start[kept], self.elements.end[kept])
+    def of_known(self, x: Numbers, gate: Truths) -> tuple[Windows, Numbers]:
+        """Only the elements at which the gate holds and x is known."""
+        kept = np.flatnonzero(gate > 0)
+        kept = kept[~np.isnan(x[kept])]
+        elements = Axis(self.elements.start[kept], self.elements.end_at(kept))
         lows, highs = (np.searchsorted(kept, edge) for edge in (self.lows, self.highs))
         return Windows(elements, lows, highs, self.opens, self.closes), x[kept]
 
@@ -59,9 +61,9 @@ def weighted_percentile(x: Numbers, weights: Numbers | Times, share: float) -> f
     return float(x[by_size[np.searchsorted(passed, share * passed[-1] * (1 - _ROUNDING))]])
 
 
-def percentile_of_periods(windows: Windows, x: Numbers, share: float) -> Numbers:
+def percentile_of_periods(windows: Windows, x: Numbers, gate: Truths, share: float) -> Numbers:
     """For windows that do not overlap."""
-    windows, x = windows.of_known(x)
+    windows, x = windows.of_known(x, gate)
     if len(x) < _SHORT_WINDOW * len(windows.lows):
         return _percentile_of_short_periods(windows, x, share)
     start, end = windows.elements.start, windows.elements.end
@@ -87,8 +89,8 @@ def _percentile_of_short_periods(windows: Windows, x: Numbers, share: float) -> 
     return np.where(counts > 0, np.append(x[rows], np.nan)[places], np.nan)
 
 
-def rolling_percentile(windows: Windows, x: Numbers, share: float) -> Numbers:
-    windows, x = windows.of_known(x)
+def rolling_percentile(windows: Windows, x: Numbers, gate: Truths, share: float) -> Numbers:
+    windows, x = windows.of_known(x, gate)
     by_size, ranks = np.argsort(x), np.empty(len(x), np.int64)
     ranks[by_size] = np.arange(len(x))
     tree, found = np.zeros(len(x) + 1, np.int64), np.empty(len(windows.lows), np.int64)
@@ -101,7 +103,7 @@ def rolling_percentile(windows: Windows, x: Numbers, share: float) -> Numbers:
     return result
 
 
-def _moments(windows: Windows, x: Numbers, y: Numbers) -> Numbers:
+def moments_of_windows(windows: Windows, x: Numbers, y: Numbers) -> Numbers:
     count, elements = len(windows.lows), windows.elements
     longest = int((windows.highs - windows.lows).max(initial=0))
     out = np.empty((count, _MOMENTS))
@@ -114,28 +116,15 @@ def _moments(windows: Windows, x: Numbers, y: Numbers) -> Numbers:
     return out
 
 
-def _moments_in_parts(window: Windows, x: Numbers, y: Numbers) -> Numbers:
-    """For one window over a long log: the kernel needs six numbers for each element of it."""
-    lows = np.arange(window.lows[0], window.highs[0], _MOST_AT_ONCE)
-    highs = np.append(lows[1:], window.highs[0])
-    edges = window.opens.repeat(len(lows)), window.closes.repeat(len(lows))
-    weight, mean_x, mean_y, xx, xy, yy = _moments(
-        Windows(window.elements, lows, highs, *edges), x, y
-    ).T
-    total = weight.sum()
-    middle_x, middle_y = weight @ mean_x / total, weight @ mean_y / total
-    dx, dy = mean_x - middle_x, mean_y - middle_y
-    sums = [
-        own.sum() + weight @ apart for own, apart in ((xx, dx * dx), (xy, dx * dy), (yy, dy * dy))
-    ]
-    return np.array([[total, middle_x, middle_y, *sums]])
+def moments_of_periods(frame: Times, x: Numbers, y: Numbers, gate: Packed) -> Numbers:
+    out = np.empty((frame[PERIODS], _MOMENTS))
+    call("moments_of_periods", frame, x, np.ascontiguousarray(y), gate.runs, out)
+    return out
 
 
-def of_moments(kind: str, windows: Windows, x: Numbers, y: Numbers) -> Numbers:
+def of_moments(kind: str, moments: Numbers) -> Numbers:
     """The `standard_deviation` of x, its `trend` per unit of y, or its `correlation` with y."""
-    is_vast = len(windows.lows) == 1 and windows.highs[0] - windows.lows[0] > _MOST_AT_ONCE
-    out = (_moments_in_parts if is_vast else _moments)(windows, x, y)
-    weight, mean_x, mean_y, xx, xy, yy = out.T
+    weight, mean_x, mean_y, xx, xy, yy = moments.T
     if kind == "standard_deviation":
         result = np.sqrt(xx / weight)
     elif kind == "trend":

@@ -1,4 +1,4 @@
-from diag.compiler.ir.instructions import CODES
+from diag.compiler.ir.instructions import LOOP_CODES, PASS_CODES
 from diag.compiler.ir.operators import OPERATORS, Engine
 from diag.runtime.execute.operators import CALLS
 
@@ -9,5 +9,7 @@ def computed_by(*engines):
 
 def test_each_operator_is_computed_by_the_engine_that_the_table_names():
     assert computed_by(Engine.NUMBA, Engine.NUMPY) == set(CALLS)
-    assert computed_by(Engine.FUSED) - set(CODES) == {"fill"}
+    spelt_otherwise = {"neg", "known", "gt", "ge", "lt", "le"}
+    assert computed_by(Engine.FUSED) - set(LOOP_CODES) == spelt_otherwise
+    assert computed_by(Engine.TRUTHS) <= set(PASS_CODES)
     assert computed_by(Engine.POLARS) == {name for name, op in OPERATORS.items() if op.expression}

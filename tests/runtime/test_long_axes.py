@@ -11,23 +11,25 @@ from diag.compiler.ir.graph import node
 from diag.runtime.arrays import SECOND
 from diag.runtime.execute.execute import Evaluation
 from diag.runtime.signals.inputs import Inputs
-from diag.runtime.time import scans, statistics
+from diag.runtime.time import scans
 from diag.runtime.time.axes import Axis
 from diag.runtime.time.clock import Clock
+from diag.runtime.time.packed import Indexed, unpacked
 
 
-@pytest.mark.parametrize("jitter", [0, 1, 3, 5, 8, 25])
+@pytest.mark.parametrize(("jitter", "gap"), [(0, 0), *((n, 3600) for n in (0, 1, 3, 5, 8, 25))])
 @pytest.mark.parametrize("lost", [0, 0.001, 0.05])
 @pytest.mark.parametrize("span", [0, 1, 53, 60, 604, 607, 630, 3600, 86_400])
-def test_looking_back_finds_the_sample_that_stood_then(jitter, lost, span):
+def test_looking_back_finds_the_sample_that_stood_then(jitter, lost, span, gap):
     random = np.random.default_rng(jitter)
     time = (np.arange(5000) * 60 + random.integers(0, jitter + 1, 5000)) * SECOND
-    time[3000:] += 3600 * SECOND
+    time[3000:] += gap * SECOND
     axis = Axis.of_samples(time[random.random(5000) >= lost])
     then = np.minimum(axis.start + axis.step // 10, axis.end - 1) - span * SECOND
     stood = np.searchsorted(axis.start, then, side="right") - 1
     expected = np.where((stood >= 0) & (then < axis.end[stood]), stood, -1)
-    assert scans.earlier(axis, span * SECOND).tolist() == expected.tolist()
+    found = Indexed(np.arange(len(axis), dtype=float), scans.earlier(axis, span * SECOND))
+    assert np.nan_to_num(unpacked(found), nan=-1).tolist() == expected.tolist()
 
 
 @pytest.mark.parametrize(
@@ -49,15 +51,3 @@ def test_the_calendar_follows_the_local_clock(zone):
     }.items():
         found = run[node("calendar", grain=SAMPLE, value=field)]
         assert found.tolist() == [expected(each) for each in moments], field
-
-
-@pytest.mark.parametrize("kind", ["standard_deviation", "trend", "correlation"])
-def test_moments_over_a_vast_window_are_those_of_the_whole(kind, monkeypatch):
-    random = np.random.default_rng(0)
-    axis = Axis.of_samples((np.arange(1000) * 60 + random.integers(0, 9, 1000)) * SECOND)
-    y = np.arange(1000.0)
-    x = np.where((y > 90) & (y < 320), np.nan, 500 + y / 50 + random.normal(size=1000))
-    window = statistics.Windows.of_periods(axis, axis.start[:1] + SECOND, axis.end[-1:] - SECOND)
-    whole = statistics.of_moments(kind, window, x, y)
-    monkeypatch.setattr(statistics, "_MOST_AT_ONCE", 111)
-    assert statistics.of_moments(kind, window, x, y) == pytest.approx(whole, rel=1e-12)

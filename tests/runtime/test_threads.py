@@ -21,7 +21,7 @@ def test_the_result_is_the_same_on_many_threads_and_with_little_kept(monkeypatch
     for module in (execute, loops):
         monkeypatch.setattr(module, "threads_for", lambda rows: 5)
     monkeypatch.setattr(inputs, "ROWS_OF_A_LONG_LOG", 0)
-    monkeypatch.setattr(loops, "_ROWS_IN_A_PIECE", 1000)
+    monkeypatch.setattr(loops, "_ENTRIES_IN_A_STREAM", 1000)
     assert result() == alone
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from diag.compiler.lower import truth_pass
 from diag.runtime.arrays import SECOND
 from diag.runtime.time import axes, scans
 from diag.runtime.time.clock import Clock
@@ -10,7 +11,7 @@ from tests.semantics import checks
 
 
 def longer_spans(real):
-    return lambda axis, p, span, sign: real(axis, p, span + SECOND, sign)
+    return lambda scan: real(scan) + SECOND
 
 
 def blind_to_gaps(real):
@@ -35,7 +36,7 @@ def one_sample_wider(real):
 @pytest.mark.parametrize(
     ("owner", "name", "slip", "check"),
     [
-        (scans, "held", longer_spans, checks.values_per_sample),
+        (truth_pass, "span_of", longer_spans, checks.values_per_sample),
         (scans, "rolling", nothing_is_missing, checks.values_per_sample),
         (scans, "stretches", blind_to_gaps, checks.values_per_period),
         (Clock, "to_instants", no_daylight_saving, checks.metrics),

@@ -16,7 +16,7 @@ def command(
 ) -> None:
     """Compile rules down to their plan, for the signals of a plant file or else for all."""
     from diag.compiler.bind.program import bind_program
-    from diag.compiler.ir.plan import FusedLoop, KernelCall, Select
+    from diag.compiler.ir.plan import FusedLoop, KernelCall, Select, TruthPass
     from diag.compiler.lower.lower import lower
     from diag.compiler.lower.print_plan import show_plan
     from diag.runtime.plant.plant_file import load_plant
@@ -27,7 +27,6 @@ def command(
     steps = lower(bound.roots)
     if plan:
         print(show_plan(bound, steps), end="\n\n")
-    counts = [
-        sum(isinstance(step, kind) for step in steps) for kind in (FusedLoop, KernelCall, Select)
-    ]
+    kinds = FusedLoop, (KernelCall, TruthPass), Select
+    counts = [sum(isinstance(step, kind) for step in steps) for kind in kinds]
     print("{} fused loops, {} kernel calls, {} Polars queries.".format(*counts))

@@ -14,6 +14,7 @@ from diag.runtime.execute.bands import fit_band
 from diag.runtime.execute.run_shapes import Curves, after
 from diag.runtime.time import scans
 from diag.runtime.time.axes import Axis
+from diag.runtime.time.packed import Packed
 from tests.support import diag, table, write
 
 
@@ -105,7 +106,7 @@ def test_shapes_of_runs(seed):
     x = 50 + np.cumsum(random.normal(size=count) + 8 * (random.random(count) < 0.03))
     x[random.random(count) < 0.002] = np.nan
     on = np.cumsum(random.random(count) < 0.025) % 2
-    runs, span = scans.runs(samples, (254 * on - 127).astype(np.int8)), random.choice([1, 2.5, 7])
+    runs, span = scans.runs(samples, Packed.of_mask(on > 0)), random.choice([1, 2.5, 7])
     expected = np.full((len(runs), 18), np.nan)
     for n in np.flatnonzero(runs.whole):
         rows = np.flatnonzero((samples.start >= runs.start[n]) & (samples.start < runs.end[n]))
