@@ -64,7 +64,7 @@ def _no_flow(scratch: Path) -> tuple[pl.DataFrame, Callable[[], int]]:
     """The log, and diag's count of the minutes at which the rule has held for ten."""
     (rules := scratch / "single.rules").write_text(_NO_FLOW, encoding="utf-8")
     log, prepared = tidy_year().select("time", "flow_rate", "pump"), diag.prepare(rules=rules)
-    return log, lambda: round(60 * prepared.run(log).faults["hours"].item())
+    return log, lambda: round(60 * by_diag.with_evidence(prepared.run(log)).faults["hours"].item())
 
 
 def one_rule(scratch: Path) -> list[Ratio]:

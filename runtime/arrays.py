@@ -2,7 +2,7 @@
 
 import sys
 from ctypes import CDLL, addressof, c_char
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,12 +29,14 @@ HOUR = 3600 * SECOND
 DAY = 24 * HOUR
 
 
-def address(array: Series) -> int:
-    """Where its first element lies in memory."""
+def address(array: Any) -> int:
+    """Where its first element lies in memory. The others must follow on."""
     try:
         # Several times as quick as NumPy's own way.
-        return addressof(c_char.from_buffer(cast(Any, array)))
-    except (TypeError, ValueError):  # It is read-only or empty.
+        return addressof(c_char.from_buffer(array))
+    except (TypeError, ValueError):  # It may just be read-only or empty.
+        if not array.flags.c_contiguous:
+            raise TypeError("a kernel needs a contiguous array") from None
         return int(array.ctypes.data)
 
 

@@ -17,7 +17,14 @@ def _prepared() -> Any:
     return diag.prepare(rules=Path(__file__).with_name("analyses.rules"))
 
 
+def with_evidence(result: diag.Result) -> diag.Result:
+    """The table of faults does not show the evidence, which would then not be gathered."""
+    for fault in result._findings.detected():
+        _ = fault.evidence
+    return result
+
+
 def analyse(log: pl.DataFrame) -> Days:
     """Unlike the others, it also checks the table, and gives episodes, evidence and day classes."""
-    faults = _prepared().run(log).faults
+    faults = with_evidence(_prepared().run(log)).faults
     return {name.partition(".")[2]: days for name, days in faults["name", "days"].rows()}

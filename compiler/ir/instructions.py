@@ -4,8 +4,8 @@ A fused loop computes numbers, in blocks that fit the cache. A truth pass comput
 packed as runs of equal values. The instructions of both are rows of integers.
 """
 
-BLOCK = 1024
-PIECE = 32 * BLOCK
+BLOCK = 512
+PIECE = 64 * BLOCK
 """Threads share a loop by whole pieces, and sums are taken piece by piece whatever the threads."""
 
 LOOP_WIDTH = 5

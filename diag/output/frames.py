@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from diag.compiler.ir.grain import CALENDAR_GRAINS
-from diag.output.json_result import as_json, problem_as_json, rounded
+from diag.output.json_result import as_json, outline_of, problem_as_json, rounded
 from diag.output.model.traits import Traits
 from diag.output.model.wording import Wording
 from diag.runtime.judge.faults import local_dates
@@ -35,42 +35,38 @@ class Frames:
 
     @cached_property
     def faults(self) -> pl.DataFrame:
-        text = dict.fromkeys(("status", "severity", "title", "group"), pl.String)
-        lists = dict.fromkeys(
-            ("days", "missing", "assumed", "explains", "causes", "actions"), _TEXTS
+        """Made without the JSON result, whose episodes and evidence it does not show."""
+        found = {fault.rule.name: fault for fault in self._findings.detected()}
+        schema: dict[str, Any] = dict.fromkeys(
+            ("name", "status", "severity", "title", "group"), pl.String
         )
-        table = self._table(
-            "faults", **text, hours=pl.Float64, judged=pl.Float64, reason=pl.String, **lists
-        )
-        days = pl.col("days").list.eval(pl.element().str.to_date("%Y-%m-%d"))
-        texts = self._table("faults", reckoned=pl.String, risk=pl.String, traits=_TEXTS)
-        return table.with_columns(days).hstack(self._course_and_cost()).hstack(texts.drop("name"))
-
-    def _course_and_cost(self) -> pl.DataFrame:
-        def row(fault: FaultResult) -> list[Any]:
-            course, episodes, loss = fault.course, fault.episodes, fault.loss
-            gone: list[Any] = [None] * 6
-            if course is not None:
-                gone = [course.kind, int(episodes.start[0]), int(episodes.end[-1]), course.since]
-                gone += [course.days_held, course.days_with_chance]
-            amounts = map(rounded, (fault.cost, fault.yearly_loss, fault.yearly_cost))
-            return [
-                *gone,
-                *((rounded(loss[0]), loss[1].symbol) if loss else (None, None)),
-                *amounts,
-            ]
-
-        schema: dict[str, Any] = {
-            "course": pl.String,
-            "first_seen": pl.Int64,
-            "last_seen": pl.Int64,
-        }
+        schema |= {"hours": pl.Float64, "judged": pl.Float64, "reason": pl.String}
+        schema |= {"days": pl.List(pl.Date)}
+        schema |= dict.fromkeys(("missing", "assumed", "explains", "causes", "actions"), _TEXTS)
+        schema |= {"course": pl.String, "first_seen": self._stamp, "last_seen": self._stamp}
         schema |= {"since": pl.Date, "days_held": pl.Int64, "days_with_chance": pl.Int64}
         schema |= {"loss": pl.Float64, "loss_unit": pl.String}
         schema |= dict.fromkeys(("cost", "yearly_loss", "yearly_cost"), pl.Float64)
-        rows = [row(self._findings.faults[name]) for name in self._whole["faults"]]
-        table = pl.DataFrame(rows, schema, orient="row")
-        return table.with_columns(pl.col("first_seen", "last_seen").cast(self._stamp))
+        schema |= {"reckoned": pl.String, "risk": pl.String, "traits": _TEXTS}
+        return pl.from_dicts(
+            list(map(self._fault, (found | self._findings.faults).values())), schema
+        )
+
+    def _fault(self, fault: FaultResult) -> dict[str, Any]:
+        row = {"name": fault.rule.name, **outline_of(fault, self._findings, self._language)}
+        row["days"] = list(fault.episodes.days)
+        if course := fault.course:
+            row |= {
+                "first_seen": fault.episodes.start.item(0),
+                "last_seen": fault.episodes.end.item(-1),
+            }
+            row |= {"since": course.since, "days_held": course.days_held}
+            row |= {"days_with_chance": course.days_with_chance}
+        if fault.loss:
+            row |= {"loss": rounded(fault.loss[0]), "loss_unit": fault.loss[1].symbol}
+            row |= {"cost": rounded(fault.cost), "yearly_cost": rounded(fault.yearly_cost)}
+            row |= {"yearly_loss": rounded(fault.yearly_loss)}
+        return row
 
     @property
     def _stamp(self) -> pl.Datetime:

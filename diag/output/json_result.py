@@ -21,6 +21,7 @@ from diag.runtime.judge.findings import (
     CheckResult,
     Diagnosis,
     FaultResult,
+    Findings,
     MetricResult,
     Reason,
     TraitPeriod,
@@ -56,6 +57,35 @@ def problem_as_json(problem: Problem) -> dict[str, Any]:
         "line": problem.line,
         "message": str(message),
         "code": message.code,
+    }
+
+
+def outline_of(fault: FaultResult, findings: Findings, language: str) -> dict[str, Any]:
+    """What the JSON result and the table of faults say of a fault alike."""
+    rule = fault.rule
+    return {
+        "status": fault.status,
+        "severity": fault.severity,
+        **_texts(rule, language),
+        "course": fault.course and fault.course.kind,
+        "hours": rounded(fault.episodes.hours),
+        "missing": list(fault.missing),
+        "reason": fault.reason and why_not_judged(fault.reason, Translator(language)),
+        "judged": rounded(fault.judged),
+        "assumed": list(fault.assumed),
+        "traits": list(fault.traits),
+        "explains": [each.rule.name for each in findings.explained_away_by(fault)],
+        "reckoned": rule.loss and rule.loss.method and rule.loss.method.in_language(language),
+        "risk": rule.risk and rule.risk.in_language(language),
+    }
+
+
+def _texts(rule: Verdict, language: str) -> dict[str, Any]:
+    return {
+        "title": rule.title.in_language(language),
+        "group": rule.group,
+        "causes": [cause.in_language(language) for cause in rule.causes],
+        "actions": [action.in_language(language) for action in rule.actions],
     }
 
 
@@ -209,21 +239,11 @@ class _Writer:
     def _reason(self, reason: Reason | None) -> str | None:
         return why_not_judged(reason, Translator(self._language)) if reason else None
 
-    def _texts(self, rule: Verdict) -> dict[str, Any]:
-        return {
-            "title": rule.title.in_language(self._language),
-            "group": rule.group,
-            "causes": [cause.in_language(self._language) for cause in rule.causes],
-            "actions": [action.in_language(self._language) for action in rule.actions],
-        }
-
     def _fault(self, fault: FaultResult) -> dict[str, Any]:
         episodes, definitions = fault.episodes, self._findings.bound.program.definitions
         units = {name: definitions[name].type.unit for name in fault.evidence.measured}
         return {
-            "status": fault.status,
-            "severity": fault.severity,
-            "hours": rounded(episodes.hours),
+            **outline_of(fault, self._findings, self._language),
             "days": [str(day) for day in episodes.days],
             "episodes": [
                 {"start": self._time(start), "end": self._time(end), "strength": round(float(s), 3)}
@@ -231,16 +251,11 @@ class _Writer:
                     episodes.start, episodes.end, episodes.strength, strict=True
                 )
             ],
-            "missing": list(fault.missing),
-            "reason": self._reason(fault.reason),
-            "judged": rounded(fault.judged),
-            "assumed": list(fault.assumed),
             **({"guessed": list(fault.guessed)} if fault.guessed else {}),
             "explained_by": {
                 name: {"hours": rounded(each.hours), "days": [str(day) for day in each.days]}
                 for name, each in fault.explained_by.items()
             },
-            "explains": [each.rule.name for each in self._findings.explained_away_by(fault)],
             "evidence": {name: round(share, 3) for name, share in fault.evidence.seen.items()},
             "measured": {
                 name: {
@@ -263,27 +278,21 @@ class _Writer:
             "loss": fault.loss and {"value": rounded(fault.loss[0]), "unit": fault.loss[1].symbol},
             **self._stakes(fault),
             **self._course(fault),
-            "traits": list(fault.traits),
-            **self._texts(fault.rule),
         }
 
     def _stakes(self, fault: FaultResult) -> dict[str, Any]:
         def amount(value: float | None, unit: str) -> dict[str, Any] | None:
             return None if value is None else {"value": rounded(value), "unit": unit}
 
-        rule, language = fault.rule, self._language
         return {
             "cost": amount(fault.cost, "€"),
             "yearly_loss": fault.loss and amount(fault.yearly_loss, fault.loss[1].symbol),
             "yearly_cost": amount(fault.yearly_cost, "€"),
-            "reckoned": rule.loss and rule.loss.method and rule.loss.method.in_language(language),
-            "risk": rule.risk and rule.risk.in_language(language),
         }
 
     def _course(self, fault: FaultResult) -> dict[str, Any]:
         course, episodes = fault.course, fault.episodes
         return {
-            "course": course and course.kind,
             "first_seen": course and self._time(episodes.start[0]),
             "last_seen": course and self._time(episodes.end[-1]),
             "chances": course
@@ -304,7 +313,7 @@ class _Writer:
             "offending": check.offending,
             "missing": list(check.missing),
             "reason": self._reason(check.reason),
-            **self._texts(check.rule),
+            **_texts(check.rule, self._language),
         }
 
     def _metric(self, metric: MetricResult) -> dict[str, Any]:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from diag.runtime.arrays import Numbers, Times
+from diag.runtime.readings import Extremes, extremes
+from diag.runtime.time.packed import Packed
 
 Mask = NDArray[np.bool_]
 Rows = NDArray[np.intp]
@@ -27,14 +30,20 @@ class Entries:
     rows: Rows | None
     """Their places among the samples; None where they are all the samples."""
     samples: int
+    range: tuple[float, float]
 
     @classmethod
-    def of(cls, values: Numbers, time: Times, own_rows: Mask | None) -> Entries:
-        if own_rows is None and not np.isnan(values.min()):
-            return cls(values, time, None, len(values))
-        taken = ~np.isnan(values)
-        rows = np.flatnonzero(taken if own_rows is None else taken & own_rows)
-        return cls(values[rows], time, rows, len(values))
+    def of(
+        cls, values: Numbers, time: Times, own_rows: Mask | None, known: Extremes | None = None
+    ) -> Entries:
+        """`known` are the extremes of the values, where they are at hand."""
+        least, most, unknown = known or extremes(values)
+        if own_rows is None and not unknown:
+            return cls(values, time, None, len(values), (least, most))
+        taken = values == values if own_rows is None else (values == values) & own_rows
+        own = values[taken]
+        limits = (least, most) if own_rows is None else extremes(own)[:2]
+        return cls(own, time, np.flatnonzero(taken), len(values), limits)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -43,18 +52,12 @@ class Entries:
     def time(self) -> Times:
         return self.stamps if self.rows is None else self.stamps[self.rows]
 
-    def time_at(self, entries: Rows) -> Times:
+    def time_at(self, entries: Any) -> Any:
         return self.stamps[self.row(entries)]
 
-    @cached_property
-    def range(self) -> tuple[float, float]:
-        return float(self.values.min(initial=np.inf)), float(self.values.max(initial=-np.inf))
-
-    @cached_property
-    def steps(self) -> Numbers:
-        """How far each is from the next."""
-        steps = np.diff(self.values)
-        return np.abs(steps, out=steps)
+    def step_from(self, entries: Any) -> Any:
+        """How far each of these is from the next."""
+        return abs(self.values[entries + 1] - self.values[entries])
 
     def row(self, entries: Rows) -> Rows:
         return entries if self.rows is None else self.rows[entries]
@@ -76,11 +79,9 @@ class Entries:
 
 def stretches_of(chosen: Mask) -> tuple[Rows, Rows]:
     """Where each unbroken stretch begins, and the place after its end."""
-    changes = np.zeros(len(chosen) + 1, np.bool_)
-    changes[:-1] = chosen
-    changes[1:] ^= chosen
-    edges = np.flatnonzero(changes)
-    return edges[::2], edges[1::2]
+    packed = Packed.of(chosen.view(np.int8))
+    edges, holds = np.append(0, packed.stops), packed.values > 0
+    return edges[:-1][holds], edges[1:][holds]
 
 
 def painted(length: int, first: Rows, stop: Rows) -> Mask:

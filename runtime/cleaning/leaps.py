@@ -8,6 +8,7 @@ import numpy as np
 
 from diag.runtime.arrays import HOUR, Numbers, Times
 from diag.runtime.cleaning.entries import FEW, LIVELY, Entries, Mask, stretches_of
+from diag.runtime.readings import large_steps
 
 _SLIGHT = 0.2
 """Of the limit. A leap to exactly a placeholder and back needs no more to be suspect."""
@@ -31,7 +32,7 @@ class Pace:
 
 def is_calm(entries: Entries, pace: Pace) -> bool:
     """Settles most sound signals in one pass."""
-    return bool(entries.steps.max(initial=0) <= _SLIGHT * pace.amount)
+    return not len(large_steps(entries.values, _SLIGHT * pace.amount))
 
 
 def spikes(entries: Entries, pace: Pace, after_gap: Mask) -> Mask:
@@ -40,17 +41,15 @@ def spikes(entries: Entries, pace: Pace, after_gap: Mask) -> Mask:
     A leap that stays, or dies away gradually, is a true fast change.
     """
     x, found = entries.values, np.zeros(len(entries), np.bool_)
-    steps = entries.steps
-    leaps = np.flatnonzero(steps > pace.amount)
-    leaps = (
-        leaps[steps[leaps] > pace.allows(entries.time_at(leaps + 1) - entries.time_at(leaps))] + 1
-    )
+    leaps = large_steps(x, pace.amount)
+    allowed = pace.allows(entries.time_at(leaps + 1) - entries.time_at(leaps))
+    leaps = leaps[entries.step_from(leaps) > allowed] + 1
     if not len(leaps):
         return found
     # The signal falls into pieces. Each begins with a leap, after a gap, or with the log.
     edges = {0, len(x), *np.flatnonzero(after_gap).tolist()} - set(leaps.tolist())
     cuts = sorted({*edges, *leaps.tolist()})
-    lively, index = np.count_nonzero(steps) >= LIVELY + len(leaps), 0
+    lively, index = np.count_nonzero(x[1:] != x[:-1]) >= LIVELY + len(leaps), 0
     while index + 1 < len(cuts):
         first, stop = cuts[index], cuts[index + 1]
         length, back = stop - first, index + 1
@@ -63,7 +62,7 @@ def spikes(entries: Entries, pace: Pace, after_gap: Mask) -> Mask:
                 end = cuts[later]
                 if end - first > FEW or end in edges:
                     break
-                leap = min(steps[first - 1], steps[end - 1])
+                leap = min(entries.step_from(first - 1), entries.step_from(end - 1))
                 if abs(x[end] - x[first - 1]) <= leap / 2:
                     found[first:end], back = _flanks(x, first, end) <= _FLANKS * leap, later
                     break
@@ -120,7 +119,7 @@ def scale_ends(entries: Entries, pace: Pace) -> Mask:
             continue
         if value > lowest and _keeps_hours(entries.time_at(np.flatnonzero(stretch))):
             continue
-        for first, stop in zip(*stretches_of(stretch.copy()), strict=True):
+        for first, stop in zip(*stretches_of(stretch), strict=True):
             if stop - first > 1:
                 down, up = _ramp(entries, pace, first, -1), _ramp(entries, pace, stop - 1, 1)
                 stretch[first - max(down, 1) + 1 : stop + max(up, 1) - 1] = True
@@ -148,13 +147,13 @@ def _ramp(entries: Entries, pace: Pace, edge: int, direction: int) -> int:
 
     A controller that smooths its readings takes a while to reach the end of the scale.
     """
-    x, time, reach = entries.values, entries.time, 0
+    x, time, reach = entries.values, entries.time_at, 0
     at, distance = edge + direction, 0.0
     while 0 <= at < len(x) and abs(x[at] - x[edge]) > distance:
-        elapsed, gained = abs(time[at] - time[edge]), abs(x[at] - x[edge]) - distance
+        elapsed, gained = abs(time(at) - time(edge)), abs(x[at] - x[edge]) - distance
         is_first = at == edge + direction
         # It ends where the slope is an ordinary one again.
-        slight = _SLIGHT * pace.amount * abs(time[at] - time[at - direction]) / pace.span
+        slight = _SLIGHT * pace.amount * abs(time(at) - time(at - direction)) / pace.span
         if not is_first and (elapsed > _RAMP_SPANS * pace.span or gained <= slight):
             break
         distance += gained

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from diag.runtime.arrays import HOUR, Numbers, Series
+from diag.runtime.arrays import HOUR, Numbers, Series, address
 from diag.runtime.cleaning.entries import FEW, LIVELY, Entries, Mask, Rows, stretches_of
+from diag.runtime.kernels.loader import call
+from diag.runtime.readings import extremes
 from diag.runtime.signals.inputs import SignalData
 from diag.runtime.time.axes import Axis
 
@@ -59,30 +61,32 @@ def frozen(signals: Sequence[SignalData], samples: Axis) -> tuple[tuple[int, int
     numbers = [data.values for data in signals if not data.is_truth and not data.texts]
     if len(numbers) < 2 or len(samples) <= 2 * FEW:
         return ()
-    repeats = np.ones(len(samples) - 1, np.bool_)
-    for data in signals:
-        before, after = data.values[:-1], data.values[1:]
-        repeats &= (before == after) if data.is_truth else ~((before < after) | (before > after))
-        if np.count_nonzero(repeats) < FEW:
-            return ()
-    repeats &= np.logical_or.reduce([x[1:] == x[:-1] for x in numbers])
-    repeats &= samples.end[:-1] == samples.start[1:]
-    first, stop = stretches_of(repeats)
-    long = (stop - first >= FEW) & (samples.end[stop] - samples.start[first] >= HOUR / 2)
+    first, last = _standstills(signals, samples)
+    long = samples.end_at(last) - samples.start[first] >= HOUR / 2
     if not long.any():
         return ()
     witnesses = [_Witness(x) for x in numbers]
     return tuple(
-        (int(samples.start[a + 1]), int(samples.end[b]))
-        for a, b in zip(first[long].tolist(), stop[long].tolist(), strict=True)
+        (int(samples.start[a + 1]), int(samples.end_at(b)))
+        for a, b in zip(first[long].tolist(), last[long].tolist(), strict=True)
         if _stops_at_once(witnesses, samples, a, b)
     )
+
+
+def _standstills(signals: Sequence[SignalData], samples: Axis) -> tuple[Rows, Rows]:
+    """The first and last row of each time in which all signals repeat more than a few times."""
+    series = [(np.ascontiguousarray(data.values), data.is_truth) for data in signals]
+    lists = ([address(x) for x, is_truth in series if is_truth == kind] for kind in (False, True))
+    numbers, switches = (np.array([len(each), *each], np.int64) for each in lists)
+    found = np.empty((len(samples) // FEW + 1, 2), np.int64)
+    count = call("standstills", numbers, switches, samples.breaks, len(samples.breaks), FEW, found)
+    return found[:count, 0], found[:count, 1]
 
 
 class _Witness:
     def __init__(self, values: Numbers) -> None:
         self.values = values
-        self.low, self.high = np.fmin.reduce(values), np.fmax.reduce(values)
+        self.low, self.high, _ = extremes(values)
         self._turns: bool | None = None
 
     def rests_at(self, row: int) -> bool:

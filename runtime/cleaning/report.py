@@ -57,7 +57,7 @@ class SetAside:
 
     def within(self, samples: Axis) -> SetAside | None:
         start = np.maximum(self.start, samples.start[0])
-        end = np.minimum(self.end, samples.end[-1])
+        end = np.minimum(self.end, samples.end_at(-1))
         inside = start < end
         return replace(self, start=start[inside], end=end[inside]) if inside.any() else None
 

@@ -51,7 +51,7 @@ def _impossible(work: Cleaning, name: str) -> Found:
     amount, span = (work.habit(name, "changes at most", n) for n in (0, 1))
     _end_if_silent(work, name, must_move=bool(amount), judged=bool(amount or usual))
     x, (low, high) = work.signals[name].values, work.plausible(name)
-    least, most = work.signals[name].believed_range
+    least, most, _ = work.signals[name].believed_range
     entries = work.entries(name)
     if usual and most > usual:
         unit = work.signals[name].column_unit or work.program.definitions[name].type.unit

@@ -61,7 +61,7 @@ class Cleaning:
 
     def entries(self, name: str) -> Entries:
         data = self.signals[name]
-        return Entries.of(data.believed, self.samples.start, data.own_rows)
+        return Entries.of(data.believed, self.samples.start, data.own_rows, data.believed_range)
 
     def evaluate(self, conditions: Sequence[Node]) -> list[Truths | None]:
         """On what is believed so far; None for one that this plant lacks the signals for."""
@@ -95,7 +95,7 @@ class Cleaning:
 
     def note(self, name: str | None, rows: Mask, reason: Message) -> None:
         first, stop = stretches_of(rows)
-        start, end = self.samples.start[first], self.samples.end[stop - 1]
+        start, end = self.samples.start[first], self.samples.end_at(stop - 1)
         # One sensor may feed two signals, and is reported once.
         told = name in self.facts.second_names and any(
             each.reason == reason and np.array_equal(each.start, start) for each in self.set_aside

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +40,7 @@ def recognise(logs: OpenLogs | None, plant: Plant) -> Profile | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def _key(name: str) -> str:
     """Exports write a space or hyphen in a name as `_`, or leave it out."""
     return "".join(filter(str.isalnum, comparable(name)))

@@ -74,6 +74,7 @@ class Evaluation:
         self._axes: dict[Grain, Axis] = {SAMPLE: inputs.samples}
         self._frames: dict[Frame, Described] = {}
         self._stretches: dict[Node, scans.Stretches] = {}
+        self._time_by_day: dict[Node, Times] = {}
         self._is_long = len(inputs.samples) > signal_inputs.ROWS_OF_A_LONG_LOG
         self._bulky: list[Node] = []
         """The numbers over the samples of a long log that were last asked for."""
@@ -103,6 +104,13 @@ class Evaluation:
         if truth not in self._stretches:
             self._stretches[truth] = scans.stretches(self.axis(truth.grain), self.packed(truth))
         return self._stretches[truth]
+
+    def time_by_day(self, truth: Node) -> Times:
+        """For how long it holds on each."""
+        if truth not in self._time_by_day:
+            days = self.axis(DAY)
+            self._time_by_day[truth] = scans.time_in(self.stretches(truth), days.start, days.end)
+        return self._time_by_day[truth]
 
     def axis(self, grain: Grain) -> Axis:
         if grain not in self._axes:
@@ -150,6 +158,8 @@ class Evaluation:
                     self._shelf.drop(each)
 
     def _stored(self, target: Node) -> Stored:
+        if (found := self._shelf.objects.get(target)) is not None:
+            return found
         if target not in self._shelf.slots:
             self.compute([target])
         return self._shelf.get(target, len(self.axis(target.grain)))

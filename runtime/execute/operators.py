@@ -20,6 +20,7 @@ from diag.runtime.execute import sun
 from diag.runtime.execute.context import Context
 from diag.runtime.execute.run_operators import RUN_CALLS
 from diag.runtime.execute.statistic_operators import STATISTIC_CALLS, over_a_span
+from diag.runtime.kernels.loader import call
 from diag.runtime.readers.log import SensorState
 from diag.runtime.signals.inputs import ROWS_OF_A_LONG_LOG, Inputs
 from diag.runtime.time import scans
@@ -27,7 +28,7 @@ from diag.runtime.time.axes import THURSDAY, Axis
 from diag.runtime.time.packed import Indexed, Packed, Stored
 from diag.runtime.time.sampling import GAP_IN_STEPS
 
-_ROWS_IN_A_PIECE = 1 << 16
+_ROWS_IN_A_PIECE = 1 << 17
 _sun_positions: WeakKeyDictionary[Axis, dict[Node, Series]] = WeakKeyDictionary()
 """The cleaning and the rules both ask for them. They go when the log does."""
 _STATES = {"sensor_open": SensorState.OPEN, "sensor_shorted": SensorState.SHORTED}
@@ -101,9 +102,9 @@ def _calendar(run: Context, target: Node) -> Stored:
     stops = np.append(np.searchsorted(start, edges[1:]), len(start))
     days, since_midnight = np.divmod(run.inputs.clock.to_local(edges), DAY)
     if target.value == "time_of_day":
-        elapsed = np.repeat(edges - since_midnight, np.diff(stops, prepend=0))
-        np.subtract(start, elapsed, out=elapsed)
-        return np.divide(elapsed, SECOND, out=elapsed.view(np.float64))
+        seconds = np.empty(len(start))
+        call("time_of_day", start, len(stops), stops, edges - since_midnight, seconds)
+        return seconds
     if target.value == "date":
         return Indexed.repeating(days * (DAY / SECOND), stops)
     dates = days.astype("datetime64[D]")
@@ -132,8 +133,8 @@ def _period_of(run: Context, target: Node, *_runs: Packed) -> Packed:
 
 def _widened(run: Context, truth: Node, margin: float) -> tuple[Times, Times]:
     """From and until when it holds, give or take the margin."""
-    axis, held, widen = run.axis(truth.grain), run.stretches(truth), round(margin * SECOND)
-    return axis.start[held.first] - widen, axis.end_at(held.last) + widen
+    held, widen = run.stretches(truth), round(margin * SECOND)
+    return held.start - widen, held.end + widen
 
 
 def _overlap(run: Context, target: Node, _better: Packed, margin: float) -> Packed:
@@ -198,15 +199,18 @@ def _meter_steps(run: Context, target: Node, readings: Numbers, *_runs: Packed) 
 
 
 def _sun(name: str, run: Context, target: Node, *args: Any) -> Series:
-    """Piece by piece, which keeps its many temporaries small and in the cache."""
+    """Piece by piece, so that a long log has no long temporaries."""
     samples = run.axis(SAMPLE)
     if target in (kept := _sun_positions.setdefault(samples, {})):
         return kept[target]
-    result = np.empty(len(samples))
-    for first in range(0, len(samples), _ROWS_IN_A_PIECE):
-        rows = slice(first, first + _ROWS_IN_A_PIECE)
-        given = [each[rows] if isinstance(each, np.ndarray) else each for each in args]
-        result[rows] = getattr(sun, name)(samples.part(rows), *given)
+    if len(samples) <= ROWS_OF_A_LONG_LOG:
+        result: Series = getattr(sun, name)(samples, *args)
+    else:
+        result = np.empty(len(samples))
+        for first in range(0, len(samples), _ROWS_IN_A_PIECE):
+            rows = slice(first, first + _ROWS_IN_A_PIECE)
+            given = [each[rows] if isinstance(each, np.ndarray) else each for each in args]
+            result[rows] = getattr(sun, name)(samples.part(rows), *given)
     if all(each.op == "const" for each in target.args) and len(samples) <= ROWS_OF_A_LONG_LOG:
         kept[target] = result
     return result

@@ -25,7 +25,7 @@ class Shelf:
         self.slots: dict[Node, bytes] = {}
         self.memory: list[Series] = []
         """What the kernels' own results lie in."""
-        self._objects: dict[Node, Stored] = {}
+        self.objects: dict[Node, Stored] = {}
 
     def put(self, target: Node, stored: Stored, size: int) -> None:
         """The kernels check nothing, so a slip here would be a silent misread of memory."""
@@ -35,21 +35,21 @@ class Shelf:
         fits = is_packed(target) if isinstance(numbers, Packed) else numbers.dtype == np.float64
         if not fits or size_of(stored) != size:
             raise TypeError(f"{target!r} is no series of {size} values of its type")
-        self._objects[target] = stored
+        self.objects[target] = stored
         slot = (address(stored), 0, 0) if isinstance(stored, np.ndarray) else stored.slot()
         self.slots[target] = SLOT.pack(*slot)
 
     def get(self, target: Node, size: int) -> Stored:
-        if (stored := self._objects.get(target)) is None:
+        if (stored := self.objects.get(target)) is None:
             values, runs, count = SLOT.unpack(self.slots[target])
-            copy = np.empty((count, 2), np.int32) if is_packed(target) else np.empty(size)
+            copy = np.empty(size) if values else np.empty((count, 2), np.int32)
             memmove(address(copy), values or runs, copy.nbytes)
-            stored = self._objects[target] = Packed(copy) if is_packed(target) else copy
+            stored = self.objects[target] = copy if values else Packed(copy)
         return stored
 
     def drop(self, target: Node) -> None:
         self.slots.pop(target, None)
-        self._objects.pop(target, None)
+        self.objects.pop(target, None)
 
     def table(self, inputs: Sequence[Node], frames: Sequence[bytes], others: int) -> array[int]:
         given = [*map(self.slots.__getitem__, inputs), *frames, bytes(others * SLOT.size)]

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
+from typing import cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from diag.runtime.arrays import DAY, HOUR, SECOND, Numbers, Times
+from diag.runtime.arrays import DAY, HOUR, Numbers, Series, Times
+from diag.runtime.kernels.loader import call
 from diag.runtime.time.axes import Axis
 
 # Spencer's series (1971) in radians: a constant, then the cosine and sine of each harmonic.
@@ -21,59 +24,82 @@ def _day_of_year(time: Times) -> Numbers:
     return days
 
 
-def _seasonal(time: Times, series: tuple[float, ...]) -> tuple[Numbers, Times]:
-    """What changes only with the season: its value in each hour, and the samples in that hour."""
-    edges = np.arange(time[0] // HOUR, time[-1] // HOUR + 2) * HOUR
-    turn = 2 * np.pi * (_day_of_year(edges[:-1] + HOUR // 2) - 1) / 365
-    harmonics = enumerate(zip(series[1::2], series[2::2], strict=True), start=1)
-    waves = [a * np.cos(n * turn) + b * np.sin(n * turn) for n, (a, b) in harmonics]
-    return series[0] + np.sum(waves, axis=0), np.diff(np.searchsorted(time, edges))
+class _Hours:
+    """What changes only with the season is worked out for each hour that has samples."""
+
+    def __init__(self, samples: Axis) -> None:
+        self.time = time = samples.start
+        edges = np.arange(time[0] // HOUR, time[-1] // HOUR + 2) * HOUR
+        stops = time.searchsorted(edges[1:])
+        has_samples = np.diff(stops, prepend=0) > 0
+        self.begins, self.stops = edges[:-1][has_samples], stops[has_samples]
+        turn = np.exp(2j * np.pi * (_day_of_year(self.begins + HOUR // 2) - 1) / 365)
+        self.declination = _series(_DECLINATION, turn)
+        self._equation = _series(_EQUATION_OF_TIME, turn)
+
+    def since_midnight(self, longitude: float) -> Times:
+        """The true solar time at which each hour begins."""
+        ahead = (longitude / 360 + self._equation / (2 * np.pi)) * DAY
+        return cast(Times, (self.begins + ahead.astype(np.int64)) % DAY)
 
 
-def _turns_since_midnight(samples: Axis, longitude: float) -> Numbers:
-    equation, counts = _seasonal(samples.start, _EQUATION_OF_TIME)
-    turns: Numbers = samples.start / DAY
-    turns += np.repeat(longitude / 360 + equation / (2 * np.pi), counts)
-    turns -= np.floor(turns)
-    return turns
+_hours: WeakKeyDictionary[Axis, _Hours] = WeakKeyDictionary()
+
+
+def _hours_of(samples: Axis) -> _Hours:
+    return _hours.get(samples) or _hours.setdefault(samples, _Hours(samples))
+
+
+def _series(terms: tuple[float, ...], turn: Series) -> Numbers:
+    total, harmonic = np.full(len(turn), terms[0]), turn
+    for of_cosine, of_sine in zip(terms[1::2], terms[2::2], strict=True):
+        total += of_cosine * harmonic.real + of_sine * harmonic.imag
+        harmonic = harmonic * turn
+    return total
 
 
 def solar_time(samples: Axis, longitude: float) -> Numbers:
     """Seconds since true midnight: the sun is highest at twelve."""
-    return _turns_since_midnight(samples, longitude) * (DAY / SECOND)
+    hours, seconds = _hours_of(samples), np.empty(len(samples))
+    midnights = hours.begins - hours.since_midnight(longitude)
+    call("time_of_day", hours.time, len(midnights), hours.stops, midnights, seconds)
+    return seconds
 
 
-def _direction(samples: Axis, latitude: float, longitude: float) -> tuple[Numbers, ...]:
-    """Towards the sun: east, north and up. Single precision is ample, and far quicker."""
-    hour_angle = (_turns_since_midnight(samples, longitude).astype("f4") - 0.5) * (2 * np.pi)
-    declination, counts = _seasonal(samples.start, _DECLINATION)
-    polar, equatorial = (f(declination).astype("f4").repeat(counts) for f in (np.sin, np.cos))
-    meridian = equatorial * np.cos(hour_angle)
+def _along(
+    samples: Axis, latitude: float, longitude: float, east: float, north: float, up: float
+) -> Numbers:
+    """The cosine of the angle between the sun and that direction."""
+    hours, cosines = _hours_of(samples), np.empty(len(samples))
     sine, cosine = math.sin(math.radians(latitude)), math.cos(math.radians(latitude))
-    east = -equatorial * np.sin(hour_angle)
-    return east, cosine * polar - sine * meridian, sine * polar + cosine * meridian
+    to_pole, to_meridian = north * cosine + up * sine, up * cosine - north * sine
+    hour_angle = (hours.since_midnight(longitude) / DAY - 0.5) * (2 * np.pi)
+    wave = np.cos(hours.declination) * np.exp(1j * hour_angle) * complex(to_meridian, east)
+    terms = np.column_stack([np.sin(hours.declination) * to_pole, wave.real, -wave.imag])
+    call("daily_wave", hours.time, len(terms), hours.stops, hours.begins, terms, cosines)
+    return cosines
 
 
-def _degrees(angle: Numbers) -> Numbers:
-    return np.multiply(angle, 180 / np.pi, dtype=np.float64)
+def _in_degrees(angle: np.ufunc, values: Numbers) -> Numbers:
+    """In place. Single precision is ample, and far quicker."""
+    return np.multiply(angle(values, dtype=np.float32), 180 / np.pi, values, dtype=np.float64)
 
 
 def sun_elevation(samples: Axis, latitude: float, longitude: float) -> Numbers:
-    return _degrees(np.arcsin(np.clip(_direction(samples, latitude, longitude)[2], -1, 1)))
+    return _in_degrees(np.arcsin, _along(samples, latitude, longitude, 0, 0, 1))
 
 
 def sun_azimuth(samples: Axis, latitude: float, longitude: float) -> Numbers:
-    east, north, _ = _direction(samples, latitude, longitude)
-    return np.clip(180 + _degrees(np.arctan2(-east, -north)), 0, 360)
+    west, south = (_along(samples, latitude, longitude, *x) for x in ((-1, 0, 0), (0, -1, 0)))
+    return np.clip(180 + np.degrees(np.arctan2(west, south)), 0, 360)
 
 
 def incidence(
     samples: Axis, latitude: float, longitude: float, tilt: float, azimuth: float
 ) -> Numbers:
-    east, north, up = _direction(samples, latitude, longitude)
     tilt, azimuth = math.radians(tilt), math.radians(azimuth)
-    level = east * math.sin(azimuth) + north * math.cos(azimuth)
-    return _degrees(np.arccos(np.clip(level * math.sin(tilt) + up * math.cos(tilt), -1, 1)))
+    normal = math.sin(tilt) * math.sin(azimuth), math.sin(tilt) * math.cos(azimuth), math.cos(tilt)
+    return _in_degrees(np.arccos, _along(samples, latitude, longitude, *normal))
 
 
 def _on_plane(part: str, samples: Axis, horizontal: Numbers, *place: float) -> Numbers:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,14 +30,14 @@ def course_of(
 ) -> Course:
     """For each day of the log: its date, whether the fault held, and for how long it could have."""
     fair = chance_time >= max(_FAIR_CHANCE * _median(chance_time[held].tolist()), 1)
-    days = np.flatnonzero(held | fair)
-    hits = np.flatnonzero(held[days])
-    pauses, quiet = np.diff(hits) - 1, int(len(days) - 1 - hits[-1])
-    kind = _kind(len(days), hits, int(pauses.max(initial=0)), quiet, may_be_isolated)
-    breaks = np.flatnonzero(pauses >= _NEW_SPELL_AFTER) + 1
-    first = int(breaks[-1]) if kind == "ongoing" and len(breaks) else 0
-    since = int(hits[first])
-    after = tuple(dates[day] for day in days[hits[-1] + 1 :].tolist())
+    (days,) = (held | fair).nonzero()
+    hits = held[days].nonzero()[0].tolist()
+    pauses, quiet = [b - a - 1 for a, b in pairwise(hits)], len(days) - 1 - hits[-1]
+    kind = _kind(len(days), hits, max(pauses, default=0), quiet, may_be_isolated)
+    spells = [n for n, pause in enumerate(pauses, 1) if pause >= _NEW_SPELL_AFTER]
+    first = spells[-1] if kind == "ongoing" and spells else 0
+    since = hits[first]
+    after = tuple(map(dates.__getitem__, days[hits[-1] + 1 :].tolist()))
     return Course(kind, dates[days[since]], len(hits) - first, len(days) - since, quiet, after)
 
 
@@ -47,7 +48,7 @@ def _median(values: list[float]) -> float:
 
 
 def _kind(
-    chances: int, hits: NDArray[np.int64], longest_pause: int, quiet: int, may_be_isolated: bool
+    chances: int, hits: list[int], longest_pause: int, quiet: int, may_be_isolated: bool
 ) -> CourseKind:
     rare = len(hits) <= _MOST_ISOLATED_DAYS and chances > _SOUND_DAYS_FOR_EACH * len(hits)
     if may_be_isolated and rare and quiet:
@@ -55,5 +56,5 @@ def _kind(
     margin = min(_MARGIN_SHARE * longest_pause, _WIDEST_MARGIN)
     if quiet >= _LATEST and quiet > longest_pause + margin:
         return "over"
-    lately = np.count_nonzero(hits >= chances - _LATEST)
+    lately = sum(hit >= chances - _LATEST for hit in hits[-_LATEST:])
     return "ongoing" if 2 * lately > _LATEST or not longest_pause else "recurring"

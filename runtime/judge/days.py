@@ -43,7 +43,8 @@ class _Shares:
             "incomplete": np.minimum(self.entries.min(axis=0), usable) < needed,
             "implausible": impossible | (self.valid.min(axis=0) < needed),
         }
-        classes: list[DayClass] = np.select([*doubts.values()], [*doubts], "correct").tolist()
+        first = np.array([*doubts.values(), np.ones_like(impossible)]).argmax(axis=0)
+        classes: list[DayClass] = np.array([*doubts, "correct"], object)[first].tolist()
         return classes
 
 
@@ -58,19 +59,15 @@ def classify_days(
     worst: dict[date, str] = {}
     for fault in sorted(faults, key=lambda fault: SEVERITIES.index(fault.severity)):
         worst |= dict.fromkeys(fault.episodes.days, fault.severity)
-    days = []
-    for day, quality, coverage_of_day in zip(
-        run.dates,
-        shares.qualities(plant.facts.max_missing, _share_usable(plant, run)),
-        shares.valid.min(axis=0).tolist(),
-        strict=True,
-    ):
-        if quality == "correct" and worst.get(day, "info") != "info":
-            quality = "fault"
-        elif quality == "correct" and not judged:
-            quality = "incomplete"
-        days.append(Day(day, quality, coverage_of_day, worst.get(day)))
-    return days
+    classes = shares.qualities(plant.facts.max_missing, _share_usable(plant, run))
+    severities = list(map(worst.get, run.dates))
+    sound: DayClass = "correct" if judged else "incomplete"
+    classes = [
+        quality if quality != "correct" else sound if severity in (None, "info") else "fault"
+        for quality, severity in zip(classes, severities, strict=True)
+    ]
+    columns = run.dates, classes, shares.valid.min(axis=0).tolist(), severities
+    return list(map(Day, *columns))
 
 
 def shares_for_days(plant: BoundProgram, inputs: Inputs) -> list[Node]:

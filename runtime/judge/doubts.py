@@ -31,7 +31,7 @@ def with_doubts(findings: Findings, doubtful: frozenset[str]) -> Findings:
         faults = findings.faults | {each.rule.name: marked(each) for each in findings.detected()}
     critical = {day for f in faults.values() if f.severity == "critical" for day in f.episodes.days}
     days = [
-        replace(day, worst="warning")
+        day._replace(worst="warning")
         if day.worst == "critical" and day.date not in critical
         else day
         for day in findings.days

@@ -13,9 +13,10 @@ from diag.compiler.ir.grain import SAMPLE
 from diag.compiler.ir.graph import Node, inputs_first, node, room_to_recurse
 from diag.compiler.ir.plan import is_reading
 from diag.compiler.ir.program import Definition, Verdict
-from diag.runtime.arrays import HOUR, Series
+from diag.runtime.arrays import HOUR
 from diag.runtime.execute.execute import Evaluation
 from diag.runtime.judge.findings import Episodes, Evidence, Listed
+from diag.runtime.readings import extremes
 from diag.runtime.time.scans import covering, time_in
 
 
@@ -80,22 +81,24 @@ class Witness:
 
     def evidence(self, rule: Verdict, episodes: Episodes) -> Evidence:
         run, strongest = self._run, episodes.strongest_first()[0]
-        edges = [episodes.start[strongest], episodes.end[strongest]]
-        rows = slice(*np.searchsorted(run.axis(SAMPLE).start, edges))
+        edges = np.array([episodes.start[strongest], episodes.end[strongest]])
+        rows, whole = slice(*run.axis(SAMPLE).start.searchsorted(edges).tolist()), episodes.time
         seen, raised_by, signals = {}, [], {}
         for name, made in self._behind[rule.name]:
             if not made.truth:
                 signals[name] = made
                 continue
-            time = time_in(run.axis(made.grain), run.stretches(made), episodes.start, episodes.end)
-            if time.any():
-                seen[name] = float(time.sum() / (episodes.end - episodes.start).sum())
+            time = time_in(run.stretches(made), episodes.start, episodes.end).tolist()
+            if any(time):
+                seen[name] = sum(time) / whole
             if time[strongest]:
-                raised_by.append(self._plant.program.definitions[name])
+                raised_by.append(name)
+        question = "telling", rule.name, *raised_by
         measured = {}
-        for name in self._telling(raised_by, signals):
-            if len(values := self._known(signals[name], rows)):
-                measured[name] = float(values.min()), float(values.max())
+        for name in self._plant.once(question, partial(self._telling, raised_by, signals)):
+            least, most, _ = extremes(run.part(signals[name], rows))
+            if least <= most:
+                measured[name] = least, most
         if rule.lists is None:
             return Evidence(seen, measured)
         if (logged := run.inputs.signals.get(rule.lists)) and logged.texts:
@@ -120,16 +123,12 @@ class Witness:
             found.append(Listed(text, len(times), int(times[0]), int(times[-1]), float(hours)))
         return tuple(sorted(found, key=lambda each: (-each.count, -each.last)))
 
-    def _telling(self, features: list[Definition], signals: Collection[str]) -> list[str]:
+    def _telling(self, features: list[str], signals: Collection[str]) -> list[str]:
         """The signals of the features that held, as their formulas name them; else all."""
         definitions, named = self._plant.program.definitions, dict[str, None]()
-        waiting = [each.name for each in reversed(features)]
+        waiting = features[::-1]
         while waiting:
             if (name := waiting.pop()) not in named:
                 named[name] = None
                 waiting += reversed(definitions[name].uses)
         return [name for name in named if name in signals] or list(signals)
-
-    def _known(self, signal: Node, rows: slice) -> Series:
-        values = self._run.part(signal, rows)
-        return values[~np.isnan(values)]

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from datetime import date
 from functools import partial
+from itertools import compress
+from math import isfinite
+from typing import Any
 
 import numpy as np
 
@@ -15,12 +17,12 @@ from diag.compiler.bind.program import BoundProgram
 from diag.compiler.ir.grain import DAY, LOG, SAMPLE
 from diag.compiler.ir.graph import STEPS_PER_DEGREE, Node
 from diag.compiler.ir.program import Definition, Verdict
-from diag.runtime.arrays import HOUR, SECOND, Numbers, Times
+from diag.runtime.arrays import HOUR, SECOND, Times
 from diag.runtime.execute.execute import Evaluation
 from diag.runtime.judge.course import course_of
 from diag.runtime.judge.evidence import Witness, series_behind
-from diag.runtime.judge.findings import Course, Episodes, FaultResult, Reason
-from diag.runtime.time.scans import Stretches, covering, time_in
+from diag.runtime.judge.findings import NO_EPISODES, Course, Episodes, FaultResult, Reason
+from diag.runtime.time.scans import Stretches
 
 _BRIEF = HOUR
 
@@ -32,13 +34,11 @@ def local_dates(run: Evaluation, instants: Times) -> list[date]:
 
 
 def episodes_of(run: Evaluation, truth: Node) -> Episodes:
-    axis, days, (first, last, peaks) = run.axis(truth.grain), run.axis(DAY), run.stretches(truth)
-    if not len(first):
-        return Episodes()
-    start, end = axis.start[first], axis.end_at(last)
-    strength = 0.5 + (peaks - 1) / STEPS_PER_DEGREE
-    touched = np.flatnonzero(covering(days.start, days.end, start, end) >= 0)
-    return Episodes(start, end, strength, tuple(run.dates[day] for day in touched.tolist()))
+    held = run.stretches(truth)
+    if not len(held.first):
+        return NO_EPISODES
+    touched = compress(run.dates, run.time_by_day(truth).tolist())
+    return Episodes(held.start, held.end, 0.5 + (held.peak - 1) / STEPS_PER_DEGREE, tuple(touched))
 
 
 def why_left_out(bound: Bound) -> Reason:
@@ -50,18 +50,12 @@ def why_left_out(bound: Bound) -> Reason:
 def judge_faults(plant: BoundProgram, run: Evaluation) -> dict[str, FaultResult]:
     """What only a finding needs is computed for all of them at once, which shares the work."""
     rules = plant.program.faults
-    held = [fault for fault in plant.faults.values() if _ever_holds(fault.bound.node, run)]
-    wanted = [each for fault in held for each in fault.if_detected]
+    held = [name for name, fault in plant.faults.items() if _ever_holds(fault.bound.node, run)]
+    wanted = [each for name in held for each in plant.faults[name].if_detected]
     wanted += [x for fault in plant.faults.values() for x in _explained(fault, plant, run).values()]
     run.compute(wanted)
-    results = {n: _judge(rules[n], fault, plant, run) for n, fault in plant.faults.items()}
-    witness = Witness(plant, run, [each.rule for each in results.values() if each.episodes])
-    return {
-        name: replace(each, gather_evidence=partial(witness.evidence, each.rule, each.episodes))
-        if each.episodes
-        else each
-        for name, each in results.items()
-    }
+    witness = Witness(plant, run, [rules[name] for name in held])
+    return {n: _judge(rules[n], fault, plant, run, witness) for n, fault in plant.faults.items()}
 
 
 def _ever_holds(truth: Node | None, run: Evaluation) -> bool:
@@ -84,74 +78,75 @@ def _same(one: Stretches, other: Stretches) -> bool:
     return np.array_equal(one.first, other.first) and np.array_equal(one.last, other.last)
 
 
-def _judge(rule: Verdict, fault: BoundFault, plant: BoundProgram, run: Evaluation) -> FaultResult:
-    bound, truth = fault.bound, fault.bound.node
-    result = FaultResult(rule, "skipped", rule.severity, missing=tuple(sorted(bound.missing)))
+def _judge(
+    rule: Verdict, fault: BoundFault, plant: BoundProgram, run: Evaluation, witness: Witness
+) -> FaultResult:
+    bound, truth, missing = fault.bound, fault.bound.node, tuple(sorted(fault.bound.missing))
     if truth is None:
-        return replace(result, reason=why_left_out(bound))
-    explained = {name: episodes_of(run, x) for name, x in _explained(fault, plant, run).items()}
-    result = replace(
-        result,
-        episodes=episodes_of(run, truth),
-        judged=_share_judged(fault, run),
+        return FaultResult(
+            rule, "skipped", rule.severity, missing=missing, reason=why_left_out(bound)
+        )
+    rivals = {name: episodes_of(run, x) for name, x in _explained(fault, plant, run).items()}
+    explained_by = {name: episodes for name, episodes in rivals.items() if episodes}
+    judged = (_figure(fault.judged_time, run) or 0.0) * SECOND / int(run.axis(LOG).lengths[0])
+    result = partial(
+        FaultResult,
+        rule,
+        severity=rule.severity,
+        judged=judged,
+        missing=missing,
         assumed=tuple(sorted(bound.assumed)),
         grain=truth.grain.name,
         traits=tuple(sorted(bound.traits)),
-        explained_by={name: episodes for name, episodes in explained.items() if episodes},
+        explained_by=explained_by,
     )
-    if result.episodes:
-        return _detected(result, fault, run)
-    if result.judged or result.explained_by:
-        return replace(result, status="clear")
-    if missing := tuple(sorted(bound.missing or fault.blind_without)):
-        return replace(result, missing=missing, reason=Reason("missing", missing))
-    return replace(result, status="unknown", reason=why_unknown(rule, truth, plant, run))
+    if episodes := episodes_of(run, truth):
+        course, sure = _course(rule, fault, run, bool(explained_by)), fault.without_assumptions
+        severity = "warning" if sure is not None and not _ever_holds(sure, run) else rule.severity
+        return result(
+            "detected",
+            severity="info" if course.kind == "isolated" else severity,
+            episodes=episodes,
+            course=course,
+            gather_evidence=partial(witness.evidence, rule, episodes),
+            **_stakes(rule, fault, run, course),
+        )
+    if judged or explained_by:
+        return result("clear")
+    if missing := missing or tuple(sorted(fault.blind_without)):
+        return result("skipped", missing=missing, reason=Reason("missing", missing))
+    return result("unknown", reason=why_unknown(rule, truth, plant, run))
 
 
-def _share_judged(fault: BoundFault, run: Evaluation) -> float:
-    seconds = _figure(fault.judged_time, run) or 0.0
-    return float(seconds * SECOND / run.axis(LOG).lengths[0])
-
-
-def _detected(result: FaultResult, fault: BoundFault, run: Evaluation) -> FaultResult:
-    rule, sure, course = result.rule, fault.without_assumptions, _course(result, fault, run)
-    severity = "warning" if sure is not None and not _ever_holds(sure, run) else rule.severity
-    severity = "info" if course.kind == "isolated" else severity
-    result = replace(result, status="detected", severity=severity, course=course)
-    amount, price, yearly = (_figure(n, run) for n in (fault.loss, fault.price, fault.yearly))
-    if rule.loss is None or amount is None:
-        return result
-    unit, yearly = rule.loss.type.unit, yearly if course.is_current else None
-    return replace(
-        result,
-        loss=(unit.from_base(amount), unit),
-        cost=None if price is None else amount * price,
-        yearly_loss=None if yearly is None else unit.from_base(yearly),
-        yearly_cost=None if yearly is None or price is None else yearly * price,
-    )
+def _stakes(rule: Verdict, fault: BoundFault, run: Evaluation, course: Course) -> dict[str, Any]:
+    if rule.loss is None or (amount := _figure(fault.loss, run)) is None:
+        return {}
+    unit, price = rule.loss.type.unit, _figure(fault.price, run)
+    yearly = _figure(fault.yearly, run) if course.is_current else None
+    return {
+        "loss": (unit.from_base(amount), unit),
+        "cost": None if price is None else amount * price,
+        "yearly_loss": None if yearly is None else unit.from_base(yearly),
+        "yearly_cost": None if yearly is None or price is None else yearly * price,
+    }
 
 
 def _figure(made: Node | None, run: Evaluation) -> float | None:
-    return float(run[made][0]) if made is not None and np.isfinite(run[made][0]) else None
+    return figure if made is not None and isfinite(figure := run[made].item(0)) else None
 
 
-def _course(result: FaultResult, fault: BoundFault, run: Evaluation) -> Course:
+def _course(rule: Verdict, fault: BoundFault, run: Evaluation, is_explained: bool) -> Course:
     assert fault.chance and fault.when and fault.bound.node
-    days, episodes, grain = run.axis(DAY), result.episodes, fault.chance.grain
-
-    def time_by_day(truth: Node) -> Numbers:
-        return time_in(run.axis(grain), run.stretches(truth), days.start, days.end)
-
+    held_time = run.time_by_day(fault.bound.node)
     if fault.daily_chance is None:
-        chance_time = time_by_day(fault.chance)
+        chance_time = run.time_by_day(fault.chance).astype(np.float64)
     else:
         chance_time = np.rint(np.fmax(run[fault.daily_chance], 0) * SECOND)
-    if result.explained_by:
+    if is_explained:
         # Where another fault explains the symptoms, this one is neither seen nor seen to be gone.
-        chance_time -= time_by_day(fault.when) - time_by_day(fault.bound.node)
-    held = covering(days.start, days.end, episodes.start, episodes.end) >= 0
-    brief = grain == DAY or (episodes.end - episodes.start).sum() <= _BRIEF
-    return course_of(run.dates, held, chance_time, bool(brief) and not result.rule.once_is_enough)
+        chance_time -= run.time_by_day(fault.when) - held_time
+    brief = not rule.once_is_enough and (fault.chance.grain == DAY or held_time.sum() <= _BRIEF)
+    return course_of(run.dates, held_time > 0, chance_time, bool(brief))
 
 
 def why_unknown(rule: Definition, target: Node, plant: BoundProgram, run: Evaluation) -> Reason:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
@@ -44,13 +45,21 @@ class Episodes:
     def __len__(self) -> int:
         return len(self.start)
 
+    @cached_property
+    def time(self) -> int:
+        """For how long they last together."""
+        return sum((self.end - self.start).tolist())
+
     @property
     def hours(self) -> float:
-        return float((self.end - self.start).sum() / HOUR)
+        return self.time / HOUR
 
     def strongest_first(self) -> Times:
         """Indices; among equally strong episodes the longest comes first."""
         return np.lexsort((self.start - self.end, -self.strength))
+
+
+NO_EPISODES = Episodes()
 
 
 @dataclass(frozen=True)
@@ -113,7 +122,7 @@ class FaultResult:
     status: FaultStatus
     severity: str
     """The rule's; but at most a warning if it hangs on an assumption, and a note if isolated."""
-    episodes: Episodes = field(default_factory=Episodes)
+    episodes: Episodes = NO_EPISODES
     judged: float = 0.0
     """The share of the log's time in which it could be judged."""
     missing: tuple[str, ...] = ()
@@ -228,8 +237,7 @@ class TraitResult:
     """Why it is unknown throughout."""
 
 
-@dataclass(frozen=True)
-class Day:
+class Day(NamedTuple):
     date: date
     quality: DayClass
     coverage: float
@@ -268,10 +276,11 @@ class Findings:
 
         def urgency(fault: FaultResult) -> tuple[bool, int, bool, float, int, float]:
             loss = fault.loss[1].to_base(fault.loss[0]) if fault.loss else 0.0
-            explains = sum(fault.rule.name in other.explained_by for other in self.faults.values())
+            explains = explained[fault.rule.name]
             severity, hours = SEVERITIES.index(fault.severity), fault.episodes.hours
             return fault.needs_action, severity, fault.is_current, loss, explains, hours
 
+        explained = Counter(name for fault in self.faults.values() for name in fault.explained_by)
         found = [fault for fault in self.faults.values() if fault.status == "detected"]
         return sorted(found, key=urgency, reverse=True)
 
@@ -289,8 +298,11 @@ class Findings:
 
     def explained_away_by(self, better: FaultResult) -> list[FaultResult]:
         """Not those that are findings all the same, at other times."""
-        others = (fault for fault in self.faults.values() if fault.status != "detected")
-        return [fault for fault in others if better.rule.name in fault.explained_by]
+        return [fault for fault in self._explained_away if better.rule.name in fault.explained_by]
+
+    @cached_property
+    def _explained_away(self) -> list[FaultResult]:
+        return [x for x in self.faults.values() if x.explained_by and x.status != "detected"]
 
 
 @dataclass(frozen=True)

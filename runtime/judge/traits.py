@@ -86,7 +86,7 @@ def _named(rule: Definition, plant: BoundProgram, run: Evaluation) -> Iterator[t
 
 def _figure(made: Node, run: Evaluation, start: int, end: int) -> float | None:
     axis = run.axis(made.grain)
-    rows = slice(np.searchsorted(axis.end, start, side="right"), np.searchsorted(axis.start, end))
+    rows = slice(axis.first_ending_after(start), np.searchsorted(axis.start, end))
     values = run.part(made, rows)
     known = values != 0 if made.truth else ~np.isnan(values)
     if not known.any():

@@ -90,6 +90,17 @@ def _address(_context: Any, pointer: Any) -> Any:
     return types.int64(pointer), generate
 
 
+def _widest_vectors(_context: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, _arguments: Any) -> Any:
+        # llvmlite's own `add` refuses an attribute that it does not know.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return context.get_dummy_value()
+
+    return types.none(), generate
+
+
+use_widest_vectors = cast(Callable[[], None], intrinsic(_widest_vectors))
+"""For the function that calls it. Otherwise LLVM uses only half of what some processors have."""
 address_of = cast(Callable[[NDArray[Any]], int], intrinsic(_address))
 longs_at: Callable[[int], Longs] = _pointer_to(types.int64)
 floats_at: Callable[[int], Floats] = _pointer_to(types.float64)

@@ -10,7 +10,7 @@ import numpy as np
 
 from diag.compiler.ir.graph import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, STEPS_PER_DEGREE
 from diag.compiler.ir.instructions import ARITHMETIC, LOOP_CODES
-from diag.runtime.kernels.declare import Bytes, Floats, inner
+from diag.runtime.kernels.declare import Bytes, Floats, inner, use_widest_vectors
 
 (ADD, SUB, MUL, DIV, SCALE, ABS, SQRT, LEAST, GREATEST, ROUND, REMAINDER, PLAUSIBLE, OTHERWISE,
  INTERPOLATE) = (LOOP_CODES[name] for name in ARITHMETIC)  # fmt: skip
@@ -34,6 +34,7 @@ def _whole(count: float) -> float:
 
 @inner
 def arithmetic(code: int, out: Floats, a: Floats, b: Floats, c: Floats, n: int) -> None:
+    use_widest_vectors()
     if code == ADD:
         for i in range(n):
             out[i] = a[i] + b[i]
@@ -88,6 +89,7 @@ def arithmetic(code: int, out: Floats, a: Floats, b: Floats, c: Floats, n: int) 
 @inner
 def _interpolate(out: Floats, a: Floats, table: Floats, n: int) -> None:
     """The table holds its length, its left-hand values, then its right-hand ones."""
+    use_widest_vectors()
     rows = int(table[0])
     for i in range(n):
         out[i] = table[1 + rows] + 0 * a[i]
@@ -103,6 +105,7 @@ def _interpolate(out: Floats, a: Floats, table: Floats, n: int) -> None:
 @inner
 def exceeds(side: float, out: Floats, a: Floats, b: Floats, n: int) -> None:
     """1 where a is above b, or with `side` -1 below it; else -1, or NaN."""
+    use_widest_vectors()
     for i in range(n):
         x, limit = side * a[i], side * b[i] + _tolerance(b[i])
         out[i] = 1.0 if x > limit else -1.0 if x <= limit else np.nan
@@ -117,6 +120,7 @@ def equals(out: Floats, a: Floats, b: Floats, n: int) -> None:
 
 @inner
 def soft(side: float, out: Bytes, a: Floats, lows: Floats, highs: Floats, n: int) -> None:
+    use_widest_vectors()
     for i in range(n):
         x, low, high = a[i], lows[i], highs[i]
         share = (x - low) / (high - low)

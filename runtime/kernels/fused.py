@@ -43,6 +43,7 @@ from diag.runtime.kernels.declare import (
     inner,
     ints_at,
     longs_at,
+    use_widest_vectors,
 )
 from diag.runtime.kernels.elementwise import (
     INTERPOLATE,
@@ -62,7 +63,6 @@ from diag.runtime.kernels.tables import (
     has_room,
     run_at,
     slot_of,
-    start_of,
 )
 
 LOAD, FILL, TAKE, TIME_SINCE, IF, INDICATOR = (LOOP_CODES[name] for name in READS)
@@ -201,6 +201,7 @@ def close_loop(
 
 @inner
 def _weigh(frame: Longs, row: int, n: int, out: Floats) -> bool:
+    use_widest_vectors()
     start, end = longs_at(frame[START] + 8 * row), longs_at(frame[END] + 8 * row)
     for i in range(n):
         out[i] = end[i] - start[i]
@@ -224,9 +225,9 @@ def _by_runs(
         elif value < 0:
             fill(here, np.nan if value == NO_ROW else 0.0, length)
         else:
-            ended = end_of(frame, value)
+            ended, start = end_of(frame, value), longs_at(frame[START] + 8 * (row + done))
             for i in range(length):
-                here[i] = max(start_of(frame, row + done + i) - ended, 0) / SECOND
+                here[i] = max(start[i] - ended, 0) / SECOND
         done, run = done + length, run + 1
 
 

@@ -27,9 +27,11 @@ from diag.dsl.support.notices import tell_once
 from diag.runtime.arrays import address as address_of
 
 _MODULES = (
+    "daytime",
     "fused",
     "meters",
     "packing",
+    "readings",
     "rolling",
     "sampling",
     "statistics",
@@ -79,8 +81,8 @@ def _callable(address: int, parameters: list[str]) -> Callable[..., int]:
         passed = list(arguments)
         for index, dtype in arrays:
             array = arguments[index]
-            if array.dtype != dtype or not array.flags.c_contiguous:
-                raise TypeError(f"argument {index} must be a contiguous array of {dtype}")
+            if array.dtype is not dtype and array.dtype != dtype:
+                raise TypeError(f"argument {index} must be an array of {dtype}")
             passed[index] = address_of(array)
         result: int = function(*passed)
         return result

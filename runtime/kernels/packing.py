@@ -15,6 +15,7 @@ from diag.runtime.kernels.declare import (
     floats_at,
     inner,
     ints_at,
+    use_widest_vectors,
 )
 from diag.runtime.kernels.lanes import LANES, lowest_bit, other_than
 from diag.runtime.kernels.tables import extended, run_at
@@ -71,12 +72,14 @@ def unpack(runs: Ints, count: int, low: int, high: int, out: Bytes) -> int:
 
 @inner
 def fill(out: Floats, value: float, n: int) -> None:
+    use_widest_vectors()
     for i in range(n):
         out[i] = value
 
 
 @inner
 def copy(out: Floats, values: Floats, n: int) -> None:
+    use_widest_vectors()
     if address_of(out) != address_of(values):
         for i in range(n):
             out[i] = values[i]

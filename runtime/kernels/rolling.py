@@ -16,25 +16,32 @@ from diag.runtime.kernels.declare import (
     inlined,
     inner,
     longs_at,
+    use_widest_vectors,
 )
+from diag.runtime.kernels.packing import fill
 from diag.runtime.kernels.tables import extended
 
 MEAN, INTEGRAL, EVENTS, MIN, MAX = range(5)
 _STRIDE = 128
-_LEAST_CHUNK = 2048
+_SHORT_CHUNK, _LONG_CHUNK = 64, 2048
 
 
 @entry
-def looking_back(start: Longs, end: Longs, step: Longs, n: int, span: int, out: Ints) -> int:
+def looking_back(
+    start: Longs, end: Longs, step: Longs, n: int, even: Longs, span: int, out: Ints
+) -> int:
     """Packs, for each element, how far back the last one lies that began `span` ago or earlier.
 
     The value is twice that lag, plus 1 if that one had ended by then; or -1 where there is none.
-    The span may fall short by a tenth of a step, for clock jitter.
+    The span may fall short by a tenth of a step, for clock jitter. `even` is as `even_stretches`.
     """
-    j, count = -1, 0
-    for low in range(0, n, _STRIDE):
-        high, lag = min(low + _STRIDE, n), low - 1 - j
-        if j >= 0 and _keeps_lag(start, end, step, low, high, lag, span):
+    j, count, high, stretch = -1, 0, 0, 0
+    while (low := high) < n:
+        while even[stretch + 1] <= low:
+            stretch += 2
+        is_even, lag = j >= even[stretch], low - 1 - j
+        high = even[stretch + 1] if is_even else min(low + _STRIDE, n)
+        if is_even or (j >= 0 and _keeps_lag(start, end, step, low, high, lag, span)):
             j, count = high - 1 - lag, extended(out, count, high, 2 * lag)
             continue
         for i in range(low, high):
@@ -96,10 +103,16 @@ def rolling(
     It goes chunk by chunk. `scratch` has room for three numbers an element, and three more.
     """
     low = run = 0
+    chunk = _SHORT_CHUNK
     while low < n:
         run += 2 * (backs[run] <= low)
-        first = min(_oldest(low, backs[run + 1]) + 1, low)
-        high = min(low + max(_LEAST_CHUNK, 2 * (low - first)), n)
+        oldest = _oldest(low, backs[run + 1])
+        first = min(oldest + 1, low)
+        # Where nothing changes, as at night, one window stands for all that follow.
+        alike = _alike_until(start, end, x, gate, oldest, backs[run]) if oldest >= 0 else 0
+        is_quiet = alike > low + _SHORT_CHUNK
+        high = low + 1 if is_quiet else min(low + max(chunk, 2 * (low - first)), n)
+        chunk = _SHORT_CHUNK if is_quiet else min(2 * chunk, _LONG_CHUNK)
         # Each is indexed by the element, from `first` on.
         origin, size = address_of(scratch) - 8 * first, 8 * (high - first + 1)
         terms, known, counted = (
@@ -116,7 +129,21 @@ def rolling(
                 kind, start, end, x, gate, known, counted, low, stop, back, span, lead, allowed, out
             )
             low = stop
+        if is_quiet:
+            fill(floats_at(address_of(out) + 8 * low), out[low - 1], alike - low)
+            low = alike
     return 0
+
+
+@inner
+def _alike_until(start: Longs, end: Longs, x: Floats, gate: Bytes, first: int, stop: int) -> int:
+    """The first element that differs from `first` in value or length, or does not follow on."""
+    bits, length = longs_at(address_of(x)), end[first] - start[first]
+    for i in range(first + 1, stop):
+        differs = (bits[i] ^ bits[first]) | (gate[i] ^ gate[first])
+        if differs | (start[i] ^ end[i - 1]) | ((end[i] - start[i]) ^ length):
+            return i
+    return stop
 
 
 @inner
@@ -133,6 +160,7 @@ def _take_in(
     counted: Longs,
 ) -> None:
     """What each element adds, and for how long before it x was known, and counted."""
+    use_widest_vectors()
     for i in range(low, high):
         length, counts = end[i] - start[i], (gate[i] > 0) & (x[i] == x[i])
         terms[i] = _term(kind, x[i], counts, length)
@@ -183,6 +211,7 @@ def _conclude(
     out: Floats,
 ) -> None:
     """Adds the two ends of the windows, which all have one lag, and judges what is missing."""
+    use_widest_vectors()
     lag, is_cut = max(back >> 1, 0), back > 1 and not back & 1
     missing, tolerant = allowed * span * (1 + 1e-9), allowed != 0
     inner_lag = max(lag - 1, 0)

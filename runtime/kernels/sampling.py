@@ -1,8 +1,8 @@
-"""Kernels for the step of a log and the standing of its samples; see ../sampling.py."""
+"""Kernels for the step of a log and the standing of its samples; see ../time/sampling.py."""
 
 from __future__ import annotations
 
-from diag.runtime.kernels.declare import Longs, entry
+from diag.runtime.kernels.declare import Longs, entry, use_widest_vectors
 
 
 @entry
@@ -44,3 +44,31 @@ def rank_interval(time: Longs, n: int, interval: int, out: Longs) -> int:
         no_longer += time[i + 1] - time[i] <= interval
     out[0], out[1] = shorter, no_longer
     return 0
+
+
+@entry
+def shortest_interval(time: Longs, n: int) -> int:
+    use_widest_vectors()
+    shortest = time[1] - time[0]
+    for i in range(1, n - 1):
+        shortest = min(shortest, time[i + 1] - time[i])
+    return int(shortest)
+
+
+@entry
+def even_stretches(start: Longs, end: Longs, step: Longs, n: int, least: int, out: Longs) -> int:
+    """Notes the first row and the stop of the long stretches without a gap or a change of pace."""
+    first = count = 0
+    while first < n:
+        stop, length = first + 1, end[first] - start[first]
+        while stop < n and not (
+            (start[stop] ^ end[stop - 1])
+            | ((end[stop] - start[stop]) ^ length)
+            | (step[stop] ^ step[first])
+        ):
+            stop += 1
+        if stop - first >= least:
+            out[2 * count], out[2 * count + 1] = first, stop
+            count += 1
+        first = stop
+    return count

@@ -6,8 +6,20 @@ from diag.runtime.kernels.declare import Ints, Longs, entry
 
 
 @entry
-def stretches(breaks: Longs, runs: Ints, count: int, first: Longs, last: Longs, peak: Longs) -> int:
-    """Notes the unbroken stretches in which a truth holds, and counts them."""
+def stretches(
+    start: Longs,
+    end: Longs,
+    longer_by: int,
+    breaks: Longs,
+    runs: Ints,
+    count: int,
+    room: int,
+    out: Longs,
+) -> int:
+    """Notes the unbroken stretches in which a truth holds, and counts them.
+
+    `out` has five rows of `room`, for the fields of `scans.Stretches`.
+    """
     row = part = run = found = 0
     inside = False
     while run < count:
@@ -16,12 +28,30 @@ def stretches(breaks: Longs, runs: Ints, count: int, first: Longs, last: Longs, 
         stop, value = min(runs[2 * run], breaks[part]), runs[2 * run + 1]
         if value > 0:
             if not inside:
-                first[found], peak[found] = row, value
+                out[found], out[2 * room + found], out[4 * room + found] = row, start[row], value
                 found += 1
-            last[found - 1], peak[found - 1] = stop - 1, max(peak[found - 1], value)
+            at = found - 1
+            out[room + at], out[3 * room + at] = stop - 1, end[stop - 1] + longer_by
+            out[4 * room + at] = max(out[4 * room + at], value)
         inside, row = value > 0, stop
         run += stop == runs[2 * run]
     return found
+
+
+@entry
+def time_in(
+    start: Longs, end: Longs, n: int, opens: Longs, closes: Longs, intervals: int, out: Longs
+) -> int:
+    """How much of each interval the stretches take up. Both rise, and do not overlap their like."""
+    first = 0
+    for each in range(intervals):
+        while first < n and end[first] <= opens[each]:
+            first += 1
+        out[each], i = 0, first
+        while i < n and start[i] < closes[each]:
+            out[each] += min(end[i], closes[each]) - max(start[i], opens[each])
+            i += 1
+    return 0
 
 
 @entry

@@ -34,6 +34,7 @@ from diag.runtime.kernels.declare import (
     ints_at,
     longs_at,
     reordering,
+    use_widest_vectors,
 )
 from diag.runtime.kernels.tables import end_of, run_at, start_of
 
@@ -106,6 +107,7 @@ def _add_one(state: Floats, value: float, weight: int) -> None:
 
 @reordering("reassoc", "contract")
 def _weighted(x: Floats, weights: Floats, n: int) -> tuple[float, float]:
+    use_widest_vectors()
     total = time = 0.0
     for i in range(n):
         value, weight = x[i], weights[i]
@@ -122,6 +124,7 @@ def _rank(bits: int) -> int:
 
 @inner
 def _pick(code: int, state: Floats, x: Floats, n: int) -> None:
+    use_widest_vectors()
     if code <= MAX:
         # Only integers are compared in vectors.
         side, flip, least = 1.0 if code == MIN else -1.0, 0 if code == MIN else -1, _LAST_RANK

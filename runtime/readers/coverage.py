@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from diag.runtime.readers.merge.align import standing_until
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.problems import Notes, quoted
 from diag.runtime.readers.tracks import Track
+from diag.runtime.time.axes import Axis
+from diag.runtime.time.sampling import even_step
 
 _LOW = 0.75
 # Fewer or longer gaps are outages, for which no option helps.
@@ -23,27 +26,29 @@ _LONGEST_GAP = DAY
 _SCATTERED = np.arange(500) ** 2 * 2**0.5 % 1
 
 
-def advise_on_coverage(tracks: Sequence[Track], options: ReadOptions, notes: Notes) -> None:
-    """One note of each kind, on the first track that calls for it."""
+def advise_on_coverage(
+    tracks: Sequence[Track], axis: Axis | None, options: ReadOptions, notes: Notes
+) -> None:
+    """One note of each kind, on the first track that calls for it. `axis` is a lone track's."""
     read = [track for track in tracks if track.columns and len(track.time) > _FEWEST_GAPS]
-    for advice in (_on_gaps, _on_empty_cells):
+    for advice in (partial(_on_gaps, axis=axis, options=options), _on_empty_cells):
         for track in read:
-            if message := advice(track, options):
+            if message := advice(track):
                 notes.add(track.origin.file, None, message)
                 break
 
 
-def _on_gaps(track: Track, options: ReadOptions) -> Message | None:
-    from diag.runtime.time.sampling import even_step
-
+def _on_gaps(track: Track, axis: Axis | None, options: ReadOptions) -> Message | None:
     time = np.ascontiguousarray(track.time)
-    if even_step(time):
-        return None
-    ends = standing_until(track, options.max_gap)
-    rows = np.flatnonzero(ends[:-1] < time[1:])
-    rows = rows[time[rows + 1] - time[rows] < _LONGEST_GAP]
-    covered = int((ends - time).sum())
-    share = covered / (covered + int((time[rows + 1] - ends[rows]).sum()))
+    if axis is None:
+        if even_step(time):
+            return None
+        axis = Axis(time, standing_until(track, options.max_gap))
+    rows = axis.breaks[:-1] - 1
+    gaps = time[rows + 1] - axis.end_at(rows)
+    covered = int(axis.end_at(-1) - time[0] - gaps.sum())
+    is_short = time[rows + 1] - time[rows] < _LONGEST_GAP
+    rows, share = rows[is_short], covered / (covered + int(gaps[is_short].sum()))
     if len(rows) < _FEWEST_GAPS or share >= _LOW:
         return None
     minutes = math.ceil(np.quantile(time[rows + 1] - time[rows], 0.95) * 1.1 / (60 * SECOND))
@@ -69,7 +74,7 @@ def _on_gaps(track: Track, options: ReadOptions) -> Message | None:
     )
 
 
-def _on_empty_cells(track: Track, _options: ReadOptions) -> Message | None:
+def _on_empty_cells(track: Track) -> Message | None:
     if track.keeps_values:
         return None
     name = next((name for name, column in track.columns.items() if _is_patchy(column)), None)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from diag.dsl.messages import Message
 from diag.runtime.arrays import Numbers, Times
+from diag.runtime.time.axes import Axis
 from diag.runtime.time.clock import Clock
 
 
@@ -71,3 +72,10 @@ class Log:
     problems: list[Problem] = field(default_factory=list)
     end: Times | None = None
     """When each row stops being valid. If None, the engine works that out from the steps."""
+    known_axis: Axis | None = None
+
+    def axis(self, max_gap: int | None) -> Axis:
+        """`max_gap` is the one with which it was read."""
+        if self.known_axis is not None and self.known_axis.start is self.time:
+            return self.known_axis
+        return Axis.of_samples(self.time, max_gap, self.end)

@@ -101,7 +101,7 @@ class OpenLogs:
             columns[name], doubt = check_implied_unit(heading, columns[name], meaning)
             if doubt:
                 notes.add(self._first_file(name), None, doubt)
-        advise_on_coverage(samples.combined.tracks, self._options, notes)
+        advise_on_coverage(samples.combined.tracks, log.known_axis, self._options, notes)
         return replace(log, columns=columns, problems=notes.problems(names))
 
     def _first_file(self, name: str) -> str:

@@ -15,6 +15,7 @@ from diag.dsl.units import Unit, UnitError, reading_unit
 from diag.runtime.arrays import Numbers, Truths, truths
 from diag.runtime.plant.mapping import Feed, comparable
 from diag.runtime.readers.log import Column, Log
+from diag.runtime.readings import switched
 from diag.runtime.signals.inputs import SignalData
 
 _NUMBER = re.compile(r"\s*-?[0-9]+(\.[0-9]+)?\s*")
@@ -77,18 +78,17 @@ class _Converter:
         return entry.error(message, hint) if entry else error_in(self._origin, message, hint)
 
     def switch(self, name: str, column: Column) -> Truths:
-        values, known = column.values, ~np.isnan(column.values)
+        values = column.values
         if self._feed.on:
-            return truths(np.isin(values, self._on_codes(name, column))) * known
+            return truths(np.isin(values, self._on_codes(name, column))) * ~np.isnan(values)
         self._refuse_words(
             name,
             column,
             Message("say_on_words", 'Say which mean on: `{{ column = "…", on = ["…"] }}`.'),
         )
         values = values * self._feed.factor if self._feed.factor != 1 else values
-        if (self._feed.unit or column.unit) == "%":
-            known &= (values >= 0) & (values <= 100)
-        return truths(values > (self._feed.above or 0.0)) * known
+        limits = (0.0, 100.0) if (self._feed.unit or column.unit) == "%" else (-np.inf, np.inf)
+        return switched(values, self._feed.above or 0.0, *limits)
 
     def _on_codes(self, name: str, column: Column) -> list[float]:
         labels = [comparable(label) for label in column.labels or ()]

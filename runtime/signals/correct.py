@@ -15,7 +15,6 @@ from diag.runtime.arrays import Times
 from diag.runtime.plant.corrections import DateRange
 from diag.runtime.plant.plant_file import Plant
 from diag.runtime.readers.log import Column, Log, Problem
-from diag.runtime.time.axes import Axis
 from diag.runtime.time.clock import Clock, parse_zone
 
 _EVER = 2**62
@@ -31,7 +30,7 @@ def corrected(log: Log, plant: Plant, origin: str) -> Log:
     """Shifts go by the stamps as logged; what is left out goes by the corrected ones."""
     if not (plant.clock_shifts or plant.left_out) or not len(log.time):
         return log
-    samples = Axis.of_samples(log.time, plant.read_options.max_gap, log.end)
+    samples = log.axis(plant.read_options.max_gap)
     notes: list[Message] = []
     shift, kept = _shifts(log, plant, notes)
     time, clock = log.time + shift, log.clock

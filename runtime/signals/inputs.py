@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from diag.compiler.ir.texts import TextCode
 from diag.dsl.units import Unit
 from diag.runtime.arrays import Numbers, Series, Times, Truths, without
+from diag.runtime.readings import Extremes, extremes
 from diag.runtime.time.axes import Axis
 from diag.runtime.time.clock import Clock
 from diag.runtime.time.sampling import even_paces
@@ -59,14 +60,12 @@ class SignalData:
         return kept if self.dropped is None else without(kept, self.dropped)
 
     @cached_property
-    def believed_range(self) -> tuple[float, float]:
-        """NaN where there is no reading."""
-        believed = self.believed
-        return float(np.fmin.reduce(believed)), float(np.fmax.reduce(believed))
+    def believed_range(self) -> Extremes:
+        return extremes(self.believed)
 
     def within(self, low: float, high: float) -> SignalData:
         """With what lies outside set aside too."""
-        least, most = self.believed_range
+        least, most, _ = self.believed_range
         if not (least < low or most > high):
             return self
         kept = self.values if self.kept is None else self.kept

@@ -28,7 +28,6 @@ from diag.runtime.signals.correct import corrected, instants_of
 from diag.runtime.signals.inputs import Inputs, SignalData
 from diag.runtime.signals.weather import interpolated, weather_axis
 from diag.runtime.threads import in_background
-from diag.runtime.time.axes import Axis
 from diag.runtime.time.clock import Clock
 from diag.runtime.time.sampling import usual_step
 
@@ -145,8 +144,7 @@ class Gathering:
         if not len(log.time):
             raise error_in(self.origin, Message("log_is_empty", "The log has no rows."))
         self.problems += log.problems
-        samples = Axis.of_samples(log.time, self.plant.read_options.max_gap, log.end)
-        samples = samples.ending_on_last_day(log.clock)
+        samples = log.axis(self.plant.read_options.max_gap).ending_on_last_day(log.clock)
         dates = change_dates(self.plant, log.clock)
         signals = {name: self._signal(self.program.definitions[name], log, dates) for name in own}
         for name in sorted(self._message_signals.intersection(wanted)):

@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from diag.runtime.arrays import DAY, HOUR, SECOND, Times
+from diag.runtime.kernels.loader import call
 from diag.runtime.time.clock import Clock
 from diag.runtime.time.sampling import even_step, local_steps, standing_ends
 
 THURSDAY = 3
 """1970 began on one, three days after a Monday."""
+_LONG_STRETCH = 256
 _CALENDAR_UNITS: dict[str, Any] = {"day": "D", "month": "M", "year": "Y"}
 
 
@@ -68,7 +70,7 @@ class Axis:
 
     def ending_on_last_day(self, clock: Clock) -> Axis:
         """A last stamp at 23:59:01 must not add a day of one second to the log."""
-        midnight = Axis(self.start[-1:], even_length=1).calendar("day", clock).end[-1]
+        midnight = clock.to_instants((clock.to_local(self.start[-1:]) // DAY + 1) * DAY)[0]
         if self.end_at(-1) <= midnight:
             return self
         return Axis(self.start, np.append(self.end[:-1], midnight), self.step)
@@ -99,6 +101,14 @@ class Axis:
         return np.append(np.flatnonzero(self.end[:-1] < self.start[1:]) + 1, len(self))
 
     @cached_property
+    def even_stretches(self) -> Times:
+        """The first row and the stop of each long stretch of like elements; then an empty one."""
+        found = np.empty((len(self) // _LONG_STRETCH + 1, 2), np.int64)
+        times = self.start, self.end, self.step
+        found[count := call("even_stretches", *times, len(self), _LONG_STRETCH, found)] = len(self)
+        return found[: count + 1]
+
+    @cached_property
     def counted(self) -> Axis:
         """Periods side by side at one a second, so that a span is a count of them."""
         start = np.arange(len(self), dtype=np.int64) * SECOND
@@ -120,7 +130,7 @@ class Axis:
         elif period == "week":
             first, last = (local // DAY + THURSDAY) // 7
             mondays = (np.arange(first, last + 2) * 7 - THURSDAY) * DAY
-            bounds = np.unique(clock.to_instants(mondays))
+            bounds = _distinct(clock.to_instants(mondays))
         else:
             unit = _CALENDAR_UNITS[period]
             first, last = local.astype("datetime64[us]").astype(f"M8[{unit}]")
@@ -129,5 +139,11 @@ class Axis:
                 .astype("datetime64[us]")
                 .astype(np.int64)
             )
-            bounds = np.unique(clock.to_instants(midnights))
+            bounds = _distinct(clock.to_instants(midnights))
         return Axis(bounds[:-1], bounds[1:])
+
+
+def _distinct(rising: Times) -> Times:
+    """A zone may skip a whole day."""
+    kept: Times = rising[np.append(True, rising[1:] != rising[:-1])]
+    return kept

@@ -55,9 +55,12 @@ def even_step(time: Times) -> int | None:
     """The interval, if all are exactly alike."""
     if len(time) < 2 or (step := int(time[1] - time[0])) * (len(time) - 1) != time[-1] - time[0]:
         return None
-    rank = np.empty(2, np.int64)
-    call("rank_interval", time, len(time), step, rank)
-    return None if rank[0] else step
+    return step if shortest_interval(time) == step else None
+
+
+def shortest_interval(time: Times) -> int:
+    """Of two rows or more."""
+    return call("shortest_interval", np.ascontiguousarray(time), len(time))
 
 
 def local_steps(time: Times) -> Times:

@@ -21,6 +21,8 @@ class Stretches(NamedTuple):
 
     first: Times
     last: Times
+    start: Times
+    end: Times
     peak: Times
     """The highest degree in each."""
 
@@ -31,7 +33,9 @@ def _looking_back(axis: Axis, span: int) -> Packed:
         lag = max(0, -((axis.pace // 10 - span) // axis.pace))
         return Packed.of_runs(np.array([min(lag, len(axis)), len(axis)]), np.array([-1, 2 * lag]))
     runs = np.empty((len(axis), 2), np.int32)
-    count = call("looking_back", axis.start, axis.end, axis.step, len(axis), span, runs)
+    count = call(
+        "looking_back", axis.start, axis.end, axis.step, len(axis), axis.even_stretches, span, runs
+    )
     return Packed(runs[:count].copy())
 
 
@@ -60,31 +64,26 @@ def meter_steps(readings: Numbers) -> tuple[Numbers, Times]:
 
 
 def stretches(axis: Axis, p: Packed) -> Stretches:
-    first, last, peak = np.empty((3, len(p.runs) + len(axis.breaks)), np.int64)
-    count = call("stretches", axis.breaks, p.runs, len(p.runs), first, last, peak)
-    return Stretches(first[:count], last[:count], peak[:count])
+    room, length = len(p.runs) + len(axis.breaks), axis.even_length
+    found, times = np.empty((5, room), np.int64), (axis.start, axis.start if length else axis.end)
+    count = call("stretches", *times, length, axis.breaks, p.runs, len(p.runs), room, found)
+    return Stretches._make(found[:, :count])
 
 
 def runs(axis: Axis, condition: Packed) -> Axis:
     """The axis whose elements are the stretches in which the condition holds."""
-    first, last, _ = stretches(axis, condition)
+    first, last, start, end, _ = stretches(axis, condition)
     before, after = np.maximum(first - 1, 0), np.minimum(last + 1, len(axis) - 1)
-    seen_start = (condition.at(before) < 0) & (axis.end_at(before) == axis.start[first])
-    seen_end = (condition.at(after) < 0) & (axis.end_at(last) == axis.start[after])
-    return Axis(axis.start[first], axis.end_at(last), whole=seen_start & seen_end)
+    seen_start = (condition.at(before) < 0) & (axis.end_at(before) == start)
+    seen_end = (condition.at(after) < 0) & (end == axis.start[after])
+    return Axis(start, end, whole=seen_start & seen_end)
 
 
-def time_in(axis: Axis, held: Stretches, opens: Times, closes: Times) -> Numbers:
-    """For each interval, the microseconds that those stretches of the axis take up."""
-    if not len(held.first):
-        return np.zeros(len(opens))
-    start, end = axis.start[held.first], axis.end_at(held.last)
-    so_far = np.cumsum(end - start)
-    instants = np.concatenate([opens, closes])
-    latest = np.maximum(start.searchsorted(instants) - 1, 0)
-    until = so_far[latest] - (end[latest] - np.maximum(instants, start[0])).clip(0)
-    time: Numbers = (until[len(opens) :] - until[: len(opens)]).astype(np.float64)
-    return time
+def time_in(held: Stretches, opens: Times, closes: Times) -> Times:
+    """How much of each interval the stretches take up. The intervals rise, and do not overlap."""
+    out = np.empty(len(opens), np.int64)
+    call("time_in", held.start, held.end, len(held.start), opens, closes, len(out), out)
+    return out
 
 
 def overlapping(axis: Axis, opens: Times, closes: Times) -> Packed:

@@ -13,7 +13,9 @@ from diag.runtime.readers.log import Column, Log
 from diag.runtime.readers.options import Meaning, ReadOptions
 from diag.runtime.readers.tracks import Track, take
 from diag.runtime.readers.values.labels import settle_words
+from diag.runtime.time.axes import Axis
 from diag.runtime.time.clock import Clock
+from diag.runtime.time.sampling import GAP_IN_STEPS, local_steps, standing_ends
 
 _MINUTE = 60 * SECOND
 _MOST_ADDED_ROWS = 6_000_000
@@ -26,7 +28,8 @@ def align(tracks: Sequence[Track], clock: Clock, options: ReadOptions) -> Log:
     ]
     first = tracks[0]
     if len(tracks) == 1 and first.pace is None and first.until is None:
-        return Log(first.time, clock, own[0], len(first.time))
+        axis = Axis.of_samples(first.time, options.max_gap)
+        return Log(axis.start, clock, own[0], len(axis), known_axis=axis)
     ends = [standing_until(track, options.max_gap) for track in tracks]
     host = max(range(len(tracks)), key=lambda index: len(tracks[index].time))
     ends = [
@@ -53,8 +56,6 @@ def align(tracks: Sequence[Track], clock: Clock, options: ReadOptions) -> Log:
 
 
 def standing_until(track: Track, max_gap: int | None) -> Times:
-    from diag.runtime.time.sampling import GAP_IN_STEPS, local_steps, standing_ends
-
     time = track.time
     steps = local_steps(time)
     if track.pace is not None:
@@ -96,7 +97,9 @@ def _finished(name: str, column: Column, track: Track, options: ReadOptions) -> 
         column = settle_words(column, options)
     if column.states is not None and not column.states.any():
         column = replace(column, states=None)
-    return replace(column, values=np.ascontiguousarray(column.values))
+    if not column.values.flags.c_contiguous:
+        column = replace(column, values=np.ascontiguousarray(column.values))
+    return column
 
 
 def _union(arrays: Sequence[Times]) -> Times:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from diag.runtime.arrays import Times
+from diag.runtime.time.sampling import GAP_IN_STEPS, burst_period, even_step
 
 ROWS_TO_SHOW_A_RHYTHM = 4
 _NEXT_TO_NO_REPEATS = 0.1
@@ -14,8 +15,6 @@ _SOME_REPEATS = 0.6
 
 def comes_on_change(time: Times, repeats: float) -> bool:
     """`repeats` is the share of rows that have the value of the row before."""
-    from diag.runtime.time.sampling import GAP_IN_STEPS, burst_period, even_step
-
     if repeats > _SOME_REPEATS or len(time) < ROWS_TO_SHOW_A_RHYTHM:
         return False
     if even_step(np.ascontiguousarray(time)):

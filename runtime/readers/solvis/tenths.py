@@ -35,6 +35,8 @@ def scale_tenths(
     """
     scaled = False
     probes = {name for name, meaning in meanings.items() if meaning.probe_limits}
+    if not probes:
+        return False
     on_card = {
         name: field.divisor
         for batch, own in zip(batches, fields, strict=True)

@@ -26,6 +26,7 @@ from diag.runtime.readers.timestamps.dates import (
 )
 from diag.runtime.readers.timestamps.runs import Runs
 from diag.runtime.readers.timestamps.zone_names import ZONE_HOURS
+from diag.runtime.time.sampling import shortest_interval
 
 NO_OFFSET = np.iinfo(np.int64).min
 _MINUTE = 60 * SECOND
@@ -157,7 +158,7 @@ def _stamps(
 
 
 def rises(time: Times) -> bool:
-    return bool((time[1:] > time[:-1]).all())
+    return len(time) < 2 or shortest_interval(time) > 0
 
 
 def _as_text(column: pl.Series) -> pl.Series:

@@ -101,7 +101,11 @@ def _distinct(cells: pl.Series) -> tuple[pl.Series, Rows]:
 def parse_cells(
     cells: pl.Series, unit: str | None, decimal: str | None, options: ReadOptions
 ) -> Parsed:
-    if cells.dtype.is_integer() or cells.dtype in (pl.Float64, pl.Boolean):
+    if cells.dtype == pl.Float64:
+        return Parsed(Column(cells.to_numpy(), unit))
+    if cells.dtype == pl.Boolean and not cells.has_nulls():
+        return Parsed(Column(cells.to_numpy().astype(np.float64), unit))
+    if cells.dtype.is_integer() or cells.dtype == pl.Boolean:
         return Parsed(Column(cells.cast(pl.Float64).to_numpy(), unit))
     if cells.dtype == pl.Float32:
         return Parsed(Column(_as_meant(cells), unit))

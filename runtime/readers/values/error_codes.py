@@ -12,6 +12,7 @@ from diag.runtime.arrays import Numbers
 from diag.runtime.readers.log import Column, SensorState
 from diag.runtime.readers.options import Meaning, ReadOptions
 from diag.runtime.readers.tables import Field, Mask
+from diag.runtime.readings import extremes
 
 _RESOL = {888.8: SensorState.OPEN, -88.8: SensorState.SHORTED, -888.8: SensorState.SHORTED}
 _DISCONNECTED_PROBE = -127.0
@@ -22,7 +23,6 @@ _TENTHS = (3276.7, -3276.7, -3276.8, 6553.5, -327.68)
 _NO_CODE_BETWEEN = (-88.0, 550.0)
 _METERED = (ENERGY, TIME, dimension(length=3))
 _COLDEST, _HOTTEST = -60.0, 300.0
-_ROWS_IN_CACHE = 2**16
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def _mark(
     values = column.values
     if column.labels is not None or not len(values):
         return column, 0
-    low, high = _extremes(values)
+    low, high, _ = extremes(values)
     marks: list[tuple[Mask, SensorState]] = []
     restored = 0
     if np.isinf(low) or np.isinf(high):
@@ -106,18 +106,9 @@ def _mark(
         if rows.any():
             states = np.where(rows, np.int8(state), np.int8(0) if states is None else states)
             values = np.where(rows, np.nan, values)
-    return replace(column, values=values, states=states), restored
-
-
-def _extremes(values: Numbers) -> tuple[float, float]:
-    """NaN if no value is known."""
-    ends = []
-    for first in range(0, len(values), _ROWS_IN_CACHE):
-        part = values[first : first + _ROWS_IN_CACHE]
-        low = part.min()
-        # Passing over empty cells is several times slower.
-        ends += [low, part.max()] if low == low else [np.fmin.reduce(part), np.fmax.reduce(part)]
-    return float(np.fmin.reduce(ends)), float(np.fmax.reduce(ends))
+    if values is not column.values:
+        column = replace(column, values=values, states=states)
+    return column, restored
 
 
 def _parsed(unit: str | None) -> Unit | None:
