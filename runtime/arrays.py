@@ -55,4 +55,7 @@ def without(series: Series, rows: NDArray[np.bool_]) -> Series:
 
 
 def truths(holds: NDArray[np.bool_]) -> Truths:
-    return (holds.view(np.int8) * np.int8(2) - np.int8(1)) * np.int8(FULLY)
+    # In a byte, 2 * 127 wraps round to -2, and less 127 to 127 again.
+    found = holds.view(np.int8) * np.int8(2 * FULLY - 256)
+    found -= np.int8(FULLY)
+    return found

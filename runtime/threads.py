@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from functools import cache
+from functools import cache, partial
 from typing import TypeVar
 
 import polars as pl
@@ -28,6 +28,22 @@ def _pool(_process: int) -> ThreadPoolExecutor:
 def in_background(task: Callable[[], _Result]) -> Future[_Result] | None:
     """None where there is no second thread to be had."""
     return _pool(os.getpid()).submit(task) if pl.thread_pool_size() > 1 else None
+
+
+def results_of(tasks: Sequence[Callable[[], _Result]], threads: int) -> list[_Result]:
+    """In their order. Of several errors the first task's is raised, as on one thread."""
+    outcomes: list[Future[_Result]] = [Future() for _ in tasks]
+
+    def attempt(task: Callable[[], _Result], outcome: Future[_Result]) -> None:
+        try:
+            outcome.set_result(task())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    if threads == 1:
+        return [task() for task in tasks]
+    run_all([partial(attempt, *pair) for pair in zip(tasks, outcomes, strict=True)], threads)
+    return [outcome.result() for outcome in outcomes]
 
 
 def run_all(tasks: Sequence[Callable[[], object]], threads: int) -> None:

@@ -87,11 +87,13 @@ class BoundProgram:
     def metrics_per(self, grain: Grain) -> dict[str, BoundMetric]:
         """Those that the plant can have."""
         usable = [name for name, metric in self.metrics.items() if metric.value is not None]
-        with room_to_recurse():
-            return {
-                n: _bind_metric(self.program.definitions[n].node, self.binder, grain)
-                for n in usable
-            }
+
+        def bind_all() -> dict[str, BoundMetric]:
+            definitions = self.program.definitions
+            with room_to_recurse():
+                return {n: _bind_metric(definitions[n].node, self.binder, grain) for n in usable}
+
+        return self.once(("metrics", grain), bind_all)
 
     def fixed_value(self, target: Node) -> Hashable:
         """The latest value of a constant; None where it is unknown or missing."""

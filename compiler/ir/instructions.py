@@ -4,13 +4,15 @@ A fused loop computes numbers, in blocks that fit the cache. A truth pass comput
 packed as runs of equal values. The instructions of both are rows of integers.
 """
 
+from struct import Struct
+
 BLOCK = 512
 PIECE = 64 * BLOCK
 """Threads share a loop by whole pieces, and sums are taken piece by piece whatever the threads."""
 
 LOOP_WIDTH = 5
 """The code, where the result goes, and three operands. See `lower/fused_loop.py`."""
-READS = ("load", "fill", "take", "time_since", "if", "indicator")
+READS = ("load", "fill", "take", "time_of_day", "time_since", "if", "indicator")
 ARITHMETIC = (
     *("add", "sub", "mul", "div", "scale", "abs", "sqrt", "least", "greatest", "round"),
     *("remainder", "plausible", "otherwise", "interpolate"),
@@ -29,8 +31,10 @@ TALLIES = ("duration", "count")
 PASS_CODES = {name: n for n, name in enumerate((*LOGIC, *SCANS, *TALLIES))}
 
 # Each step has a table with one slot for each series. A slot says where the series lies: numbers at
-# VALUES, and truths and indices at RUNS. Numbers that have RUNS too are read through that index.
-VALUES, RUNS, RUN_COUNT = range(SLOT_WIDTH := 3)
+# VALUES, and truths and indices at RUNS. Numbers that have RUNS too are read through that index,
+# and multiplied by FACTOR.
+VALUES, RUNS, RUN_COUNT, FACTOR = range(SLOT_WIDTH := 4)
+SLOT = Struct("3qd")
 
 # A run is two integers: the row after its last, and its value. In an index, a value from 0 up is a
 # row, and `SAME_ROW - lag` points each row at the one `lag` before it.

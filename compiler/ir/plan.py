@@ -40,6 +40,8 @@ class Frame(NamedTuple):
     """Each element goes whole to the period in which it starts, and all weigh the same."""
     counted: bool = False
     """Its elements lie side by side, so that a span is a count of them."""
+    by_clock: bool = False
+    """Its periods are those in which the clock runs evenly, and each opens at its midnight."""
 
     @classmethod
     def of_summary(cls, summary: Node) -> Frame:

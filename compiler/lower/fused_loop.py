@@ -100,6 +100,8 @@ class _Writer:
                 return str(target.value), args[:1], (args[1], Frame.of_summary(target))
             case "fill":
                 return op, (), (self._constant(_number(target)),)
+            case "calendar":
+                return "time_of_day", (), (Frame(target.grain, by_clock=True),)
             case "take" | "indicator" | "time_since":
                 return op, (), args
             case "if":

@@ -47,6 +47,8 @@ def kind_of(target: Node) -> Kind:
         return Kind.LOOP if summed in SUMS else Kind.TRUTHS if summed in TALLIES else Kind.CALL
     if (target.truth and op in _BY_OWN_TYPE) or (op == "known" and target.args[0].truth):
         return Kind.TRUTHS
+    if op == "calendar" and target.value == "time_of_day":
+        return Kind.LOOP
     return Kind.CALL if op == "plausible" and is_reading(target) else _KIND_OF_OPERATOR[op]
 
 

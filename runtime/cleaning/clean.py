@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 from diag.compiler.bind.expressions import Binder, Facts, signals_behind
 from diag.compiler.bind.program import BoundProgram
@@ -57,8 +58,8 @@ def signals_needed(bound: BoundProgram, also: Iterable[str] = ()) -> set[str]:
 
 
 def _distrust_all(work: Cleaning) -> None:
-    sensors = work.sensors(list(work.signals))
-    work.inputs = replace(work.inputs, frozen=frozen(list(sensors.values()), work.samples))
+    logged = list(work.sensors(list(work.signals)).values())
+    work.inputs = replace(work.inputs, frozen=cache(partial(frozen, logged, work.samples)))
     doubts = [doubt for doubt in work.program.trust.doubts if doubt.signal is None]
     for doubt, truth in zip(doubts, work.evaluate([d.when for d in doubts]), strict=True):
         if truth is not None and (rows := truth > 0).any():

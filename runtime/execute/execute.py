@@ -15,6 +15,7 @@ from diag.compiler.ir.folding import tolerance
 from diag.compiler.ir.grain import DAY, SAMPLE, Grain
 from diag.compiler.ir.graph import Node
 from diag.compiler.ir.instructions import PASS_WIDTH, SLOT_WIDTH, VALUES
+from diag.compiler.ir.operators import SUN_OPERATORS
 from diag.compiler.ir.plan import (
     Frame,
     FusedLoop,
@@ -43,22 +44,31 @@ from diag.runtime.signals.inputs import Inputs, SignalData
 from diag.runtime.threads import run_all, threads_for
 from diag.runtime.time import scans
 from diag.runtime.time.axes import Axis
-from diag.runtime.time.packed import Indexed, Packed, Stored, size_of, unpacked
+from diag.runtime.time.packed import Packed, Stored, size_of, unpacked
 
 _MOST_SCANS_AT_ONCE = 16
+_DEAR = frozenset({"rolling", "summary", "reference", "meter_steps", "active", *SUN_OPERATORS})
 
 
 def _side_by_side(plan: Plan, most: int) -> Iterator[range]:
-    """Scans over the samples that do not need each other come together; the rest one by one."""
+    """Dear scans that do not need each other come together; the rest one by one."""
     first, made = 0, set[Node]()
     for n, step in enumerate(plan):
-        is_scan = most > 1 and isinstance(step, KernelCall) and step.output.grain == SAMPLE
+        is_scan = most > 1 and isinstance(step, KernelCall) and _is_dear(step.output)
         if n and not (is_scan and 0 < len(made) < most and made.isdisjoint(step.inputs)):
             yield range(first, n)
             first, made = n, set()
         if is_scan:
             made.update(step.outputs)
     yield range(first, len(plan))
+
+
+def _is_dear(target: Node) -> bool:
+    """Whether it takes longer than handing it to another thread does."""
+    return (
+        target.op in _DEAR
+        and (target.args[0] if target.op == "summary" else target).grain == SAMPLE
+    )
 
 
 def _is_bulky(target: Node) -> bool:
@@ -169,7 +179,9 @@ class Evaluation:
 
     def _described(self, frame: Frame) -> Described:
         found = self._frames.get(frame)
-        return found or self._frames.setdefault(frame, described(frame, self.axis))
+        return found or self._frames.setdefault(
+            frame, described(frame, self.axis, self.inputs.clock)
+        )
 
     def _run(self, step: Step, room: Room) -> None:
         match step:
@@ -236,6 +248,4 @@ class Evaluation:
         if target.op == "plausible":
             low, high = (cast(float, limit.value) for limit in target.args[1:])
             data = data.within(low - tolerance(low), high + tolerance(high))
-        if data.dropped is not None and not data.is_truth and self._is_long:
-            return Indexed.without(data.values if data.kept is None else data.kept, data.dropped)
-        return data.believed
+        return data.for_kernels

@@ -9,9 +9,10 @@ import numpy as np
 
 from diag.compiler.ir.grain import LOG, Grain
 from diag.compiler.ir.plan import Frame
-from diag.runtime.arrays import Times, address
-from diag.runtime.execute.shelf import SLOT
+from diag.runtime.arrays import DAY, Times, address
+from diag.runtime.execute.shelf import slot_of
 from diag.runtime.time.axes import Axis
+from diag.runtime.time.clock import Clock
 
 _EVER = np.iinfo(np.int64).max // 2
 _ALL_TIME = Axis(np.array([-_EVER]), np.array([_EVER]))
@@ -25,7 +26,7 @@ class Described(NamedTuple):
     """Those whose addresses are among the numbers."""
 
 
-def described(frame: Frame, axis_of: Callable[[Grain], Axis]) -> Described:
+def described(frame: Frame, axis_of: Callable[[Grain], Axis], clock: Clock) -> Described:
     axis, arrays = axis_of(frame.grain), list[Times]()
     axis = axis.counted if frame.counted else axis.at_starts if frame.by_start else axis
 
@@ -44,5 +45,9 @@ def described(frame: Frame, axis_of: Callable[[Grain], Axis]) -> Described:
         fields += [len(periods), *map(at, (*axis.rows_within(periods), periods.start, periods.end))]
         # A period without a run has had none, where one without a sample is unknown.
         fields.append(frame.grain.run_of is not None)
+    elif frame.by_clock and len(axis):
+        edges = clock.even_stretches(int(axis.start[0]), int(axis.start[-1]))
+        stops = np.append(axis.start.searchsorted(edges[1:]), len(axis))
+        fields += [len(edges), 0, at(stops), at(edges - clock.to_local(edges) % DAY)]
     numbers = np.array(fields, np.int64)
-    return Described(numbers, SLOT.pack(address(numbers), 0, 0), arrays)
+    return Described(numbers, slot_of(numbers), arrays)

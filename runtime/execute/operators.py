@@ -20,7 +20,6 @@ from diag.runtime.execute import sun
 from diag.runtime.execute.context import Context
 from diag.runtime.execute.run_operators import RUN_CALLS
 from diag.runtime.execute.statistic_operators import STATISTIC_CALLS, over_a_span
-from diag.runtime.kernels.loader import call
 from diag.runtime.readers.log import SensorState
 from diag.runtime.signals.inputs import ROWS_OF_A_LONG_LOG, Inputs
 from diag.runtime.time import scans
@@ -84,7 +83,7 @@ def _logged_length(run: Context, target: Node) -> Series:
 
 def _frozen_time(inputs: Inputs) -> Indexed:
     """For how long the logger repeated itself, at each sample of such a time."""
-    times = np.array(inputs.frozen, np.int64).reshape(-1, 2)
+    times = np.array(inputs.frozen(), np.int64).reshape(-1, 2)
     first, stop = inputs.samples.start.searchsorted(times).T
     index = Packed.of_ranges(len(inputs.samples), first, stop, np.arange(len(times)) + 1, 0)
     return Indexed(np.append(0, times[:, 1] - times[:, 0]) / SECOND, index)
@@ -100,11 +99,7 @@ def _calendar(run: Context, target: Node) -> Stored:
         return np.empty(0)
     edges = run.inputs.clock.even_stretches(int(start[0]), int(start[-1]))
     stops = np.append(np.searchsorted(start, edges[1:]), len(start))
-    days, since_midnight = np.divmod(run.inputs.clock.to_local(edges), DAY)
-    if target.value == "time_of_day":
-        seconds = np.empty(len(start))
-        call("time_of_day", start, len(stops), stops, edges - since_midnight, seconds)
-        return seconds
+    days = run.inputs.clock.to_local(edges) // DAY
     if target.value == "date":
         return Indexed.repeating(days * (DAY / SECOND), stops)
     dates = days.astype("datetime64[D]")

@@ -9,7 +9,7 @@ import numpy as np
 from diag.compiler.ir.instructions import BYTES_WANTED, KEPT, SCRATCH, SHORT_PART
 from diag.runtime.arrays import Series, address
 
-_FIRST_CHUNK = 1 << 18
+_FIRST_CHUNK = 1 << 16
 _LARGEST_CHUNK = 1 << 23
 _ALIGNMENT = 64
 

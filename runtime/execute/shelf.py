@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import struct
 from array import array
 from collections.abc import Sequence
 from ctypes import memmove
@@ -10,12 +9,14 @@ from ctypes import memmove
 import numpy as np
 
 from diag.compiler.ir.graph import Node
-from diag.compiler.ir.instructions import SLOT_WIDTH
+from diag.compiler.ir.instructions import SLOT
 from diag.compiler.ir.plan import is_packed
 from diag.runtime.arrays import Series, address
 from diag.runtime.time.packed import Indexed, Packed, Stored, size_of
 
-SLOT = struct.Struct(f"{SLOT_WIDTH}q")
+
+def slot_of(plain: Series) -> bytes:
+    return SLOT.pack(address(plain), 0, 0, 1)
 
 
 class Shelf:
@@ -36,12 +37,11 @@ class Shelf:
         if not fits or size_of(stored) != size:
             raise TypeError(f"{target!r} is no series of {size} values of its type")
         self.objects[target] = stored
-        slot = (address(stored), 0, 0) if isinstance(stored, np.ndarray) else stored.slot()
-        self.slots[target] = SLOT.pack(*slot)
+        self.slots[target] = slot_of(stored) if isinstance(stored, np.ndarray) else stored.slot()
 
     def get(self, target: Node, size: int) -> Stored:
         if (stored := self.objects.get(target)) is None:
-            values, runs, count = SLOT.unpack(self.slots[target])
+            values, runs, count, _ = SLOT.unpack(self.slots[target])
             copy = np.empty(size) if values else np.empty((count, 2), np.int32)
             memmove(address(copy), values or runs, copy.nbytes)
             stored = self.objects[target] = copy if values else Packed(copy)

@@ -62,7 +62,7 @@ def solar_time(samples: Axis, longitude: float) -> Numbers:
     """Seconds since true midnight: the sun is highest at twelve."""
     hours, seconds = _hours_of(samples), np.empty(len(samples))
     midnights = hours.begins - hours.since_midnight(longitude)
-    call("time_of_day", hours.time, len(midnights), hours.stops, midnights, seconds)
+    call("since_midnight", hours.time, len(midnights), hours.stops, midnights, seconds)
     return seconds
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from datetime import date
 from functools import partial
-from itertools import compress
 from math import isfinite
 from typing import Any
 
@@ -37,7 +36,7 @@ def episodes_of(run: Evaluation, truth: Node) -> Episodes:
     held = run.stretches(truth)
     if not len(held.first):
         return NO_EPISODES
-    touched = compress(run.dates, run.time_by_day(truth).tolist())
+    touched = map(run.dates.__getitem__, run.time_by_day(truth).nonzero()[0].tolist())
     return Episodes(held.start, held.end, 0.5 + (held.peak - 1) / STEPS_PER_DEGREE, tuple(touched))
 
 

@@ -11,7 +11,7 @@ _RADIANS_A_MICROSECOND = 2 * np.pi / DAY
 
 
 @entry
-def time_of_day(start: Longs, parts: int, stops: Longs, midnights: Longs, out: Floats) -> int:
+def since_midnight(start: Longs, parts: int, stops: Longs, midnights: Longs, out: Floats) -> int:
     """In seconds. No part reaches beyond the second midnight after its own."""
     use_widest_vectors()
     row = 0

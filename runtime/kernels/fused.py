@@ -20,6 +20,8 @@ from diag.compiler.ir.instructions import (
     LOOP_CODES,
     LOOP_WIDTH,
     NO_ROW,
+    OPENS,
+    PACE,
     PERIODS,
     PIECE,
     READS,
@@ -28,6 +30,7 @@ from diag.compiler.ir.instructions import (
     SCRATCH,
     SIZE,
     START,
+    STOPS,
     SUMS,
     TESTS,
     VALUES,
@@ -61,11 +64,12 @@ from diag.runtime.kernels.tables import (
     extended,
     frame_of,
     has_room,
+    period_at,
     run_at,
     slot_of,
 )
 
-LOAD, FILL, TAKE, TIME_SINCE, IF, INDICATOR = (LOOP_CODES[name] for name in READS)
+LOAD, FILL, TAKE, TIME_OF_DAY, TIME_SINCE, IF, INDICATOR = (LOOP_CODES[name] for name in READS)
 THRESHOLD, EXCEEDS, EQ, RISES, FALLS = (LOOP_CODES[name] for name in TESTS)
 _ARITHMETIC, _SUMS = LOOP_CODES[ARITHMETIC[0]], LOOP_CODES[SUMS[0]]
 _SLOT_BITS = (1 << 24) - 1
@@ -162,6 +166,8 @@ def fused(
                     found = take(slot_of(table, a), slot_of(table, b), row, n, out)
                     if result < 0:
                         copy(floats_at(out), floats_at(found), n)
+                elif op == TIME_OF_DAY:
+                    _time_of_day(frame_of(table, a), row, n, floats_at(out))
                 elif op == IF:
                     _by_runs(op, slot_of(table, c), blocks[a], blocks[b], frame, row, n, out)
                 else:
@@ -206,6 +212,19 @@ def _weigh(frame: Longs, row: int, n: int, out: Floats) -> bool:
     for i in range(n):
         out[i] = end[i] - start[i]
     return True
+
+
+@inner
+def _time_of_day(frame: Longs, row: int, n: int, out: Floats) -> None:
+    start, pace, period, done = longs_at(frame[START]), frame[PACE], period_at(frame, row), 0
+    while done < n:
+        stop, midnight = (
+            min(longs_at(frame[STOPS])[period] - row, n),
+            longs_at(frame[OPENS])[period],
+        )
+        for i in range(done, stop):
+            out[i] = ((start[0] + (row + i) * pace if pace else start[row + i]) - midnight) / SECOND
+        done, period = stop, period + 1
 
 
 @inner

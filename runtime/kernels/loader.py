@@ -80,7 +80,8 @@ def _callable(address: int, parameters: list[str]) -> Callable[..., int]:
     def checked(*arguments: Any) -> int:
         passed = list(arguments)
         for index, dtype in arrays:
-            array = arguments[index]
+            if type(array := arguments[index]) is int:  # An address that was worked out before.
+                continue
             if array.dtype is not dtype and array.dtype != dtype:
                 raise TypeError(f"argument {index} must be an array of {dtype}")
             passed[index] = address_of(array)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from diag.compiler.ir.instructions import NO_ROW, RUN_COUNT, RUNS, SAME_ROW, VALUES
+from diag.compiler.ir.instructions import FACTOR, NO_ROW, RUN_COUNT, RUNS, SAME_ROW, VALUES
 from diag.runtime.kernels.declare import (
     Bytes,
     Floats,
@@ -88,9 +88,20 @@ def copy(out: Floats, values: Floats, n: int) -> None:
 @inner
 def load(series: Longs, row: int, n: int, out: int) -> int:
     """The address of n numbers from the row on: in the series itself if they lie so, else `out`."""
-    values = series[VALUES]
     if not series[RUNS]:
-        return int(values + 8 * row)
+        return int(series[VALUES] + 8 * row)
+    use_widest_vectors()
+    found, factor = _indexed(series, row, n, out), floats_at(address_of(series))[FACTOR]
+    if factor == 1:
+        return found
+    for i in range(n):
+        floats_at(out)[i] = floats_at(found)[i] * factor
+    return out
+
+
+@inner
+def _indexed(series: Longs, row: int, n: int, out: int) -> int:
+    values = series[VALUES]
     runs, done = ints_at(series[RUNS]), 0
     run = run_at(runs, series[RUN_COUNT], row)
     while done < n:

@@ -36,7 +36,7 @@ from diag.runtime.kernels.declare import (
     reordering,
     use_widest_vectors,
 )
-from diag.runtime.kernels.tables import end_of, run_at, start_of
+from diag.runtime.kernels.tables import end_of, period_at, run_at, start_of
 
 MEAN, INTEGRAL, WEIGHT, SUM, MIN, MAX, FIRST, LAST = (LOOP_CODES[name] for name in SUMS)
 PARTIAL = 3 * 8
@@ -50,11 +50,7 @@ def sum_up(
 ) -> None:
     """Takes in one block. `weights` are the elements' lengths, or ones where all are alike."""
     firsts, stops, runs = longs_at(frame[FIRSTS]), longs_at(frame[STOPS]), ints_at(gate[RUNS])
-    period, later = 0, frame[PERIODS]
-    while period < later:
-        middle = (period + later) >> 1
-        period, later = (period, middle) if stops[middle] > row else (middle + 1, later)
-    run = run_at(runs, gate[RUN_COUNT], row)
+    period, run = period_at(frame, row), run_at(runs, gate[RUN_COUNT], row)
     while period < frame[PERIODS] and firsts[period] < row + n:
         low, high = max(firsts[period], row), min(stops[period], row + n)
         state = floats_at(partials + PARTIAL * (period + row // PIECE))

@@ -7,10 +7,12 @@ from diag.compiler.ir.instructions import (
     END,
     LENGTH,
     PACE,
+    PERIODS,
     SHORT_PART,
     SLOT_WIDTH,
     START,
     STEP,
+    STOPS,
     VALUES,
 )
 from diag.runtime.kernels.declare import Ints, Longs, inlined, longs_at
@@ -52,6 +54,16 @@ def run_at(runs: Ints, count: int, row: int) -> int:
     while low < high:
         middle = (low + high) >> 1
         low, high = (low, middle) if runs[2 * middle] > row else (middle + 1, high)
+    return low
+
+
+@inlined
+def period_at(frame: Longs, row: int) -> int:
+    """The first period that holds the row or lies after it."""
+    stops, low, high = longs_at(frame[STOPS]), 0, frame[PERIODS]
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (low, middle) if stops[middle] > row else (middle + 1, high)
     return low
 
 

@@ -246,6 +246,10 @@ def _tally(op: int, p: Ints, frame: Longs, out: Floats) -> None:
                 while breaks[part] <= row:
                     part += 1
                 stop = min(stop, breaks[part])
-                total += min(end_of(frame, stop - 1), closes) - max(start_of(frame, row), opens)
+                # Where the log goes on beyond the period's edge, no stamp need be fetched.
+                from_before = row == firsts[period] and row > (breaks[part - 1] if part else 0)
+                goes_on = stop == high and stop < breaks[part]
+                total += closes if goes_on else min(end_of(frame, stop - 1), closes)
+                total -= opens if from_before else max(start_of(frame, row), opens)
             row = stop
         out[period] = np.nan if not seen else total if op == COUNT else total / SECOND

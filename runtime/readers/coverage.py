@@ -10,6 +10,7 @@ import numpy as np
 
 from diag.dsl.messages import Message
 from diag.runtime.arrays import DAY, SECOND
+from diag.runtime.deferred import still_deferred
 from diag.runtime.readers.log import Column
 from diag.runtime.readers.merge.align import standing_until
 from diag.runtime.readers.options import ReadOptions
@@ -89,10 +90,16 @@ def _on_empty_cells(track: Track) -> Message | None:
 
 
 def _is_patchy(column: Column) -> bool:
+    if still_deferred(column):  # Such a switch has no empty cell.
+        return False
     if len(column.values) > 20 * len(_SCATTERED):
         rows = (_SCATTERED * len(column.values)).astype(np.int64)
-        if np.isnan(column.values[rows]).mean() < 0.2:
-            return False  # Far from half, so that there is no need to count all.
+        # Far from half, so that there is no need to count all.
+        if (
+            not np.isnan(column.values[rows[:40]]).any()
+            or np.isnan(column.values[rows]).mean() < 0.2
+        ):
+            return False
     empty = np.isnan(column.values)
     if np.count_nonzero(empty) * 2 < len(empty):
         return False

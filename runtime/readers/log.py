@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from diag.dsl.messages import Message
-from diag.runtime.arrays import Numbers, Times
+from diag.runtime.arrays import Times
+from diag.runtime.deferred import Deferred
 from diag.runtime.time.axes import Axis
 from diag.runtime.time.clock import Clock
 
@@ -50,7 +51,7 @@ class Heading:
 class Column:
     """Values in `unit`, divisors applied. Unknown is NaN; on and off are 1 and 0."""
 
-    values: Numbers
+    values: Deferred = Deferred()
     unit: str | None = None
     states: NDArray[np.int8] | None = None
     """A `SensorState` for each row, or None where all are fine."""

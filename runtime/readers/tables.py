@@ -98,6 +98,8 @@ class Table:
     """The line of each row, where the format has lines."""
     sound: Mask | None = None
     """False for rows that were found damaged, and reported."""
+    in_memory: dict[str, pl.Series] | None = None
+    """The body's columns, where they need no query."""
 
 
 @dataclass(eq=False)

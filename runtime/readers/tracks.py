@@ -28,6 +28,8 @@ class Track:
     """The step of each row's own file, if rows of another file lie in between; else 0."""
     until: Times | None = None
     """For each row that records a change, the time from it to the end of its export; else 0."""
+    shortest: int = 0
+    """No interval is shorter. Where none is longer either, that spares a look at each."""
 
 
 def keep_rows(track: Track, rows: Rows) -> Track:

@@ -13,6 +13,7 @@ from diag.dsl.errors import InputError, did_you_mean, error_in
 from diag.dsl.messages import Message
 from diag.dsl.units import Unit, UnitError, reading_unit
 from diag.runtime.arrays import Numbers, Truths, truths
+from diag.runtime.deferred import Multiple, as_array, still_deferred
 from diag.runtime.plant.mapping import Feed, comparable
 from diag.runtime.readers.log import Column, Log
 from diag.runtime.readings import switched
@@ -48,7 +49,7 @@ def signal_data(signal: Definition, feed: Feed, log: Log, origin: str) -> Signal
         return _texts(first, keep_numbers=True)
     numbers = [converter.number(name, column) for name, column in columns.items()]
     return SignalData(
-        reduce(np.add, numbers),
+        numbers[0] if len(numbers) == 1 else reduce(np.add, map(as_array, numbers)),
         state,
         own_rows=own_rows,
         column_unit=None if signal.type.options else converter.unit(*next(iter(columns.items()))),
@@ -78,9 +79,13 @@ class _Converter:
         return entry.error(message, hint) if entry else error_in(self._origin, message, hint)
 
     def switch(self, name: str, column: Column) -> Truths:
-        values = column.values
         if self._feed.on:
-            return truths(np.isin(values, self._on_codes(name, column))) * ~np.isnan(values)
+            is_on = np.isin(column.values, self._on_codes(name, column))
+            return truths(is_on) * ~np.isnan(column.values)
+        logged = still_deferred(column)
+        if logged and self._feed.factor == 1 and not self._feed.above:
+            return truths(logged.source)
+        values = column.values
         self._refuse_words(
             name,
             column,
@@ -122,7 +127,7 @@ class _Converter:
             return numbers
         return [n for n, label in enumerate(labels) if label in words + [f"{x:g}" for x in numbers]]
 
-    def number(self, name: str, column: Column) -> Numbers:
+    def number(self, name: str, column: Column) -> Numbers | Multiple:
         options = [comparable(option) for option in self._signal.type.options]
         if options and column.labels is not None:
             labels = [comparable(label) for label in column.labels]
@@ -136,7 +141,7 @@ class _Converter:
             values = values * self._feed.factor
         if unit.offset:
             values = values + unit.offset
-        return values * unit.factor if unit.factor != 1 else values
+        return Multiple(values, unit.factor) if unit.factor != 1 else values
 
     def unit(self, name: str, column: Column) -> Unit:
         declared, written = self._signal.type.unit, self._feed.unit or column.unit

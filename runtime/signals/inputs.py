@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -12,9 +13,11 @@ from numpy.typing import NDArray
 from diag.compiler.ir.texts import TextCode
 from diag.dsl.units import Unit
 from diag.runtime.arrays import Numbers, Series, Times, Truths, without
+from diag.runtime.deferred import Deferred, Multiple, as_array, still_deferred
 from diag.runtime.readings import Extremes, extremes
 from diag.runtime.time.axes import Axis
 from diag.runtime.time.clock import Clock
+from diag.runtime.time.packed import Indexed
 from diag.runtime.time.sampling import even_paces
 
 ROWS_OF_A_LONG_LOG = 1_500_000
@@ -23,7 +26,7 @@ ROWS_OF_A_LONG_LOG = 1_500_000
 
 @dataclass(frozen=True, eq=False)
 class SignalData:
-    values: Series
+    values: Deferred = Deferred()
     states: NDArray[np.int8] | None = None
     texts: tuple[TextCode, ...] = ()
     """For a signal of texts: those that its values stand for."""
@@ -63,6 +66,21 @@ class SignalData:
     def believed_range(self) -> Extremes:
         return extremes(self.believed)
 
+    @cached_property
+    def for_kernels(self) -> Series | Indexed:
+        """What is believed, without a copy if it can be."""
+        if multiple := still_deferred(self):  # Then the cleaning has not been at it.
+            return Indexed.times(*multiple)
+        if self.dropped is None or self.is_truth:
+            return self.believed
+        return Indexed.without(self.values if self.kept is None else self.kept, self.dropped)
+
+    def glance(self, count: int) -> Series:
+        """At least so many values, from all over the log."""
+        source, factor = still_deferred(self) or Multiple(self.values)
+        some = source[:: max(1, len(source) // count)]
+        return some if factor == 1 else as_array(Multiple(some, factor))
+
     def within(self, low: float, high: float) -> SignalData:
         """With what lies outside set aside too."""
         least, most, _ = self.believed_range
@@ -84,13 +102,15 @@ class SignalData:
 
     @property
     def is_truth(self) -> bool:
-        return bool(self.values.dtype == np.int8)
+        return not still_deferred(self) and self.values.dtype == np.int8
 
     @cached_property
     def is_empty(self) -> bool:
         # A glance at a few values nearly always settles it.
-        parts = (self.values[:: 1 + len(self.values) // 100], self.values)
-        return not any((x if self.is_truth else x == x).any() for x in parts)
+        return not (self._has_reading(self.glance(100)) or self._has_reading(self.values))
+
+    def _has_reading(self, values: Series) -> bool:
+        return bool((values if self.is_truth else values == values).any())
 
     def part(self, rows: slice) -> SignalData:
         parts = {each.name: getattr(self, each.name) for each in fields(self)}
@@ -105,8 +125,8 @@ class Inputs:
     signals: dict[str, SignalData]
     dates: Times = field(default_factory=lambda: np.empty(0, np.int64))
     """The instants from which the plant file changes something."""
-    frozen: tuple[tuple[int, int], ...] = ()
-    """From and until when the logger only repeated itself."""
+    frozen: Callable[[], tuple[tuple[int, int], ...]] = tuple
+    """Finds from and until when the logger only repeated itself."""
     left_out: tuple[tuple[int, int], ...] = ()
     """From and until when the plant file says not to look."""
 

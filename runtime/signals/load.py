@@ -238,7 +238,7 @@ class Gathering:
     def _warn_if_mostly_implausible(self, signal: Definition, data: SignalData) -> None:
         if signal.plausible is None:
             return
-        sample = data.values[:: max(1, len(data.values) // 10_000)]
+        sample = data.glance(10_000)
         outside = np.count_nonzero((sample < signal.plausible[0]) | (sample > signal.plausible[1]))
         if outside > _SUSPICIOUS_SHARE * np.count_nonzero(~np.isnan(sample)):
             self.warnings.append(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from diag.runtime.arrays import DAY, HOUR, SECOND, Times
+from diag.runtime.arrays import DAY, HOUR, SECOND, Times, address
 from diag.runtime.kernels.loader import call
 from diag.runtime.time.clock import Clock
 from diag.runtime.time.sampling import even_step, local_steps, standing_ends
@@ -38,6 +38,8 @@ class Axis:
         """Only runs have this: whether both ends were seen."""
         self.even_length = even_length
         """The length of every element, where all are known to have the same; else 0."""
+        self._calendars: dict[tuple[str, Clock], Axis] = {}
+        self._rows_within: dict[Axis, tuple[Times, Times]] = {}
 
     def __len__(self) -> int:
         return len(self.start)
@@ -57,13 +59,15 @@ class Axis:
 
     def first_ending_after(self, instants: Any) -> Any:
         if self.even_length:
-            return self.start.searchsorted(instants - self.even_length, side="right")
+            return self._starting_before(instants - self.even_length + 1)
         return self.end.searchsorted(instants, side="right")
 
     @classmethod
-    def of_samples(cls, time: Times, max_gap: int | None = None, end: Times | None = None) -> Axis:
+    def of_samples(
+        cls, time: Times, max_gap: int | None = None, end: Times | None = None, shortest: int = 0
+    ) -> Axis:
         time = np.ascontiguousarray(time)
-        if end is None and (step := even_step(time)):
+        if end is None and (step := even_step(time, shortest)):
             return cls(time, even_length=step)
         steps = local_steps(time)
         return cls(time, standing_ends(time, steps, max_gap) if end is None else end, steps)
@@ -81,7 +85,16 @@ class Axis:
 
     def rows_within(self, periods: Axis) -> tuple[Times, Times]:
         """For each period its first element, and the one after its last."""
-        return self.first_ending_after(periods.start), self.start.searchsorted(periods.end)
+        if periods not in self._rows_within:
+            stops = self._starting_before(periods.end)
+            self._rows_within[periods] = self.first_ending_after(periods.start), stops
+        return self._rows_within[periods]
+
+    def _starting_before(self, instants: Any) -> Any:
+        """How many elements do."""
+        if self.pace:
+            return np.minimum(np.maximum(-((self.start[0] - instants) // self.pace), 0), len(self))
+        return self.start.searchsorted(instants)
 
     @cached_property
     def lengths(self) -> Times:
@@ -99,6 +112,12 @@ class Axis:
         if self.pace:
             return np.array([len(self)], np.int64)
         return np.append(np.flatnonzero(self.end[:-1] < self.start[1:]) + 1, len(self))
+
+    @cached_property
+    def addresses(self) -> tuple[int, int, int, int]:
+        """Of the starts; of the ends, once `even_length` is added; that length; of the breaks."""
+        ends = self.start if self.even_length else self.end
+        return address(self.start), address(ends), self.even_length, address(self.breaks)
 
     @cached_property
     def even_stretches(self) -> Times:
@@ -121,6 +140,11 @@ class Axis:
 
     def calendar(self, period: str, clock: Clock) -> Axis:
         """Every local period from the first sample's to the last one's, those in gaps too."""
+        if (period, clock) not in self._calendars:
+            self._calendars[period, clock] = self._calendar(period, clock)
+        return self._calendars[period, clock]
+
+    def _calendar(self, period: str, clock: Clock) -> Axis:
         if period == "log":
             return Axis(self.start[:1], self.end_at(slice(-1, None)))
         ends = np.array([self.start[0], self.end_at(-1) - 1])

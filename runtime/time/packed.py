@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from diag.compiler.ir.graph import FULLY
-from diag.compiler.ir.instructions import NO_ROW, SAME_ROW
+from diag.compiler.ir.instructions import NO_ROW, SAME_ROW, SLOT
 from diag.runtime.arrays import Numbers, Series, Times, Truths, address
 from diag.runtime.kernels.loader import call
 
@@ -79,8 +79,8 @@ class Packed:
         call("unpack", self.runs, len(self.runs), low, high, out)
         return out
 
-    def slot(self) -> tuple[int, int, int]:
-        return 0, address(self.runs), len(self.runs)
+    def slot(self) -> bytes:
+        return SLOT.pack(0, address(self.runs), len(self.runs), 1)
 
 
 class Indexed(NamedTuple):
@@ -88,6 +88,7 @@ class Indexed(NamedTuple):
 
     values: Numbers
     through: Packed
+    factor: float = 1.0
 
     @classmethod
     def repeating(cls, values: Numbers, stops: Times) -> Indexed:
@@ -98,13 +99,18 @@ class Indexed(NamedTuple):
     def without(cls, values: Numbers, rows: NDArray[np.bool_]) -> Indexed:
         return cls(np.ascontiguousarray(values), Packed.of_mask(rows, NO_ROW, SAME_ROW))
 
+    @classmethod
+    def times(cls, values: Numbers, factor: float) -> Indexed:
+        return cls(np.ascontiguousarray(values), Packed.filled(len(values), SAME_ROW), factor)
+
     def rows(self, low: int, high: int) -> Numbers:
         out = np.empty(high - low)
-        call("look_up", np.array(self.slot(), np.int64), low, len(out), out)
+        call("look_up", np.frombuffer(self.slot(), np.int64), low, len(out), out)
         return out
 
-    def slot(self) -> tuple[int, int, int]:
-        return address(self.values), *self.through.slot()[1:]
+    def slot(self) -> bytes:
+        runs = self.through.runs
+        return SLOT.pack(address(self.values), address(runs), len(runs), self.factor)
 
 
 Stored = Series | Packed | Indexed

@@ -51,16 +51,16 @@ def _median_step(time: Times) -> int:
     )
 
 
-def even_step(time: Times) -> int | None:
-    """The interval, if all are exactly alike."""
+def even_step(time: Times, shortest: int = 0) -> int | None:
+    """The interval, if all are exactly alike. It is known that none is below `shortest`."""
     if len(time) < 2 or (step := int(time[1] - time[0])) * (len(time) - 1) != time[-1] - time[0]:
         return None
-    return step if shortest_interval(time) == step else None
+    return step if step == shortest or shortest_interval(time) == step else None
 
 
 def shortest_interval(time: Times) -> int:
-    """Of two rows or more."""
-    return call("shortest_interval", np.ascontiguousarray(time), len(time))
+    """Above 0 if the stamps rise."""
+    return call("shortest_interval", np.ascontiguousarray(time), len(time)) if len(time) > 1 else 1
 
 
 def local_steps(time: Times) -> Times:

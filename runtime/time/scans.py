@@ -64,10 +64,10 @@ def meter_steps(readings: Numbers) -> tuple[Numbers, Times]:
 
 
 def stretches(axis: Axis, p: Packed) -> Stretches:
-    room, length = len(p.runs) + len(axis.breaks), axis.even_length
-    found, times = np.empty((5, room), np.int64), (axis.start, axis.start if length else axis.end)
-    count = call("stretches", *times, length, axis.breaks, p.runs, len(p.runs), room, found)
-    return Stretches._make(found[:, :count])
+    room = len(p.runs) + len(axis.breaks)
+    found = np.empty((5, room), np.int64)
+    found = found[:, : call("stretches", *axis.addresses, p.runs, len(p.runs), room, found)]
+    return Stretches(found[0], found[1], found[2], found[3], found[4])
 
 
 def runs(axis: Axis, condition: Packed) -> Axis:

@@ -73,7 +73,14 @@ def read_columnar(file: SourceFile, magic: bytes, options: ReadOptions) -> Conte
 def read_in_memory(name: str, table: object, options: ReadOptions) -> Contents:
     with polars_errors(name):
         own = typed_table(name, _as_polars(name, table), options, nan_is_empty=_is_pandas(table))
+        if isinstance(table, pl.DataFrame):
+            usable = (column for column in table.get_columns() if _is_usable(column.dtype))
+            own = replace(own, in_memory={str(n): column for n, column in enumerate(usable)})
         return Contents("table in memory", [own])
+
+
+def _is_usable(dtype: pl.DataType) -> bool:
+    return is_readable_type(dtype) or dtype.is_temporal()
 
 
 def typed_table(
@@ -81,11 +88,7 @@ def typed_table(
 ) -> Table:
     schema = frame.collect_schema()
     limits.check_columns(file, len(schema))
-    usable = {
-        key: dtype
-        for key, dtype in schema.items()
-        if is_readable_type(dtype) or dtype.is_temporal()
-    }
+    usable = {key: dtype for key, dtype in schema.items() if _is_usable(dtype)}
     # Positions as keys, because Polars takes some names for patterns.
     positions = {key: index for index, key in enumerate(schema)}
     frame = frame.select(pl.nth(positions[key]).alias(str(n)) for n, key in enumerate(usable))

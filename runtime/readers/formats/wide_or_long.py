@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from diag.dsl.errors import error_in
 from diag.dsl.messages import Message
@@ -126,6 +127,7 @@ def _groups(
     return tuple([*named, *wordy][:_MOST_GROUPS])
 
 
+@lru_cache(maxsize=4096)
 def may_be_kelvin(name: str) -> bool:
     return re.search(r"[_ ](?:K|k)$", name) is not None
 

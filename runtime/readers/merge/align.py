@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from diag.runtime.arrays import HOUR, SECOND, Times
+from diag.runtime.deferred import still_deferred
 from diag.runtime.readers import limits
 from diag.runtime.readers.log import Column, Log
 from diag.runtime.readers.options import Meaning, ReadOptions
@@ -28,7 +29,7 @@ def align(tracks: Sequence[Track], clock: Clock, options: ReadOptions) -> Log:
     ]
     first = tracks[0]
     if len(tracks) == 1 and first.pace is None and first.until is None:
-        axis = Axis.of_samples(first.time, options.max_gap)
+        axis = Axis.of_samples(first.time, options.max_gap, shortest=first.shortest)
         return Log(axis.start, clock, own[0], len(axis), known_axis=axis)
     ends = [standing_until(track, options.max_gap) for track in tracks]
     host = max(range(len(tracks)), key=lambda index: len(tracks[index].time))
@@ -97,7 +98,7 @@ def _finished(name: str, column: Column, track: Track, options: ReadOptions) -> 
         column = settle_words(column, options)
     if column.states is not None and not column.states.any():
         column = replace(column, states=None)
-    if not column.values.flags.c_contiguous:
+    if not still_deferred(column) and not column.values.flags.c_contiguous:
         column = replace(column, values=np.ascontiguousarray(column.values))
     return column
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -21,6 +22,7 @@ from diag.runtime.readers.values.error_codes import mark_sentinels
 from diag.runtime.readers.values.headings import unit_spelling
 from diag.runtime.readers.values.numbers import AmbiguousNumberError
 from diag.runtime.readers.values.units import convert_or_refuse
+from diag.runtime.threads import results_of, threads_for
 
 
 def read_columns(
@@ -39,52 +41,68 @@ def read_columns(
     at_hand = set(loaded.cells.columns)
     rest = [field.key for field in fields.values() if field.key not in at_hand]
     from_text = loaded.text.values(rest, layout.decimal, options) if loaded.text else {}
-    columns = {}
-    for name, field in fields.items():
-        whole: Column | pl.Series
-        if field.key not in at_hand:
-            whole = from_text.pop(field.key)
-        else:
-            whole = (
-                loaded.cells[field.key] if layout.long else loaded.cells.drop_in_place(field.key)
-            )
-        meaning = options.meanings.get(name, Meaning())
-        if isinstance(whole, Column):
-            column = replace(whole if rows is None else take(whole, rows), unit=field.heading.unit)
-            if field.divisor != 1:
-                np.divide(column.values, field.divisor, out=column.values)
-        elif meaning.is_text:
-            columns[name] = as_written(whole if rows is None else whole[rows], options)
-            continue
-        else:
-            column = _from_cells(loaded, rows, whole, name, field, layout, options, notes)
-        if field.holds_fractions and (meaning.factor == 100 or meaning.named_unit == "1"):
-            # The plant file speaks of what the cells hold, not of what they show.
-            column = replace(column, values=column.values / 100, unit=None)
-        is_switch = isinstance(whole, pl.Series) and whole.dtype == pl.Boolean
-        if is_switch and not (
-            layout.long or options.missing or meaning.is_temperature or meaning.probe_limits
-        ):
-            columns[name] = column  # True and false are no error codes.
-            continue
-        column, restored = mark_sentinels(column, field, options, meaning)
-        if restored:
-            message = Message.counted(
-                "negative_readings_restored",
-                "Restored {count:,} negative reading in {column} that had been written as a "
-                "large unsigned number.",
-                "Restored {count:,} negative readings in {column} that had been written as a "
-                "large unsigned number.",
-                count=restored,
-                column=quoted(name),
-            )
-            notes.add(loaded.origins[0].file, None, message, name)
-        if layout.long and layout.long.unit:
-            units = loaded.cells[layout.long.unit]
-            units = units if rows is None else units[rows]
-            column = _in_one_unit(column, units, name, loaded.origins[0].file)
-        columns[name] = column
-    return columns
+    take_out = loaded.cells.get_column if layout.long else loaded.cells.drop_in_place
+    wholes: dict[str, Column | pl.Series] = {
+        name: take_out(field.key) if field.key in at_hand else from_text.pop(field.key)
+        for name, field in fields.items()
+    }
+
+    def read(name: str) -> tuple[Column, Notes]:
+        own = Notes()
+        return _read(loaded, rows, wholes.pop(name), name, fields[name], layout, options, own), own
+
+    # Text has been parsed on all threads already, and would need much memory on each.
+    threads = 1 if loaded.text or layout.long else threads_for(len(loaded.cells))
+    found = results_of([partial(read, name) for name in fields], threads)
+    for _, own in found:
+        notes.extend(own)
+    return {name: column for name, (column, _) in zip(fields, found, strict=True)}
+
+
+def _read(
+    loaded: Loaded,
+    rows: Rows | None,
+    whole: Column | pl.Series,
+    name: str,
+    field: Field,
+    layout: Layout,
+    options: ReadOptions,
+    notes: Notes,
+) -> Column:
+    meaning = options.meanings.get(name, Meaning())
+    if isinstance(whole, Column):
+        column = replace(whole if rows is None else take(whole, rows), unit=field.heading.unit)
+        if field.divisor != 1:
+            np.divide(column.values, field.divisor, out=column.values)
+    elif meaning.is_text:
+        return as_written(whole if rows is None else whole[rows], options)
+    else:
+        column = _from_cells(loaded, rows, whole, name, field, layout, options, notes)
+    if field.holds_fractions and (meaning.factor == 100 or meaning.named_unit == "1"):
+        # The plant file speaks of what the cells hold, not of what they show.
+        column = replace(column, values=column.values / 100, unit=None)
+    is_switch = isinstance(whole, pl.Series) and whole.dtype == pl.Boolean
+    if is_switch and not (
+        layout.long or options.missing or meaning.is_temperature or meaning.probe_limits
+    ):
+        return column  # True and false are no error codes.
+    column, restored = mark_sentinels(column, field, options, meaning)
+    if restored:
+        message = Message.counted(
+            "negative_readings_restored",
+            "Restored {count:,} negative reading in {column} that had been written as a "
+            "large unsigned number.",
+            "Restored {count:,} negative readings in {column} that had been written as a "
+            "large unsigned number.",
+            count=restored,
+            column=quoted(name),
+        )
+        notes.add(loaded.origins[0].file, None, message, name)
+    if layout.long and layout.long.unit:
+        units = loaded.cells[layout.long.unit]
+        units = units if rows is None else units[rows]
+        column = _in_one_unit(column, units, name, loaded.origins[0].file)
+    return column
 
 
 def _from_cells(

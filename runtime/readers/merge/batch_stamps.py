@@ -118,7 +118,7 @@ def _parse(layout: Layout, cells: _TimeCells, options: ReadOptions, order: str |
 
 
 def _drop_unreadable(cells: _TimeCells, stamps: Stamps, notes: Notes) -> None:
-    if stamps.readable.all():
+    if stamps.all_readable:
         return
     loaded, unreadable = cells.loaded, np.flatnonzero(~stamps.readable)
     if len(unreadable) > max(2, len(stamps.readable) // 2):

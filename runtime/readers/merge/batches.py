@@ -139,8 +139,11 @@ class Batch:
         for table in self.tables:
             assert isinstance(table.body, pl.LazyFrame)
             with polars_errors(table.file):
-                parts.append(table.body.select(keys).collect())
-        cells, counts = pl.concat(parts), [len(part) for part in parts]
+                if table.in_memory:
+                    parts.append(pl.DataFrame([table.in_memory[key].alias(key) for key in keys]))
+                else:
+                    parts.append(table.body.select(keys).collect())
+        cells, counts = pl.concat(parts) if parts[1:] else parts[0], [len(part) for part in parts]
         masks = self._kept(cells, counts, chosen)
         if any(mask is not None for mask in masks):
             pairs = zip(masks, counts, strict=True)

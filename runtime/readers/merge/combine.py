@@ -92,6 +92,7 @@ def _chain(
         any(track.keeps_values for track in tracks),
         _spans(tracks, [track.pace for track in tracks]),
         _spans(tracks, [track.until for track in tracks]),
+        tracks[0].shortest if len(tracks) == 1 else 0,
     )
     if len(tracks) == 1 or (time[1:] > time[:-1]).all():
         return track
@@ -110,6 +111,8 @@ def _end_to_end(
 ) -> Column:
     parts = share_labels([track.columns.pop(name) for track in tracks], options)
     unit = unit or next((part.unit for part in parts if part.unit), None)
+    if len(parts) == 1 and parts[0].unit == unit:
+        return parts[0]
     values = [
         convert_or_refuse(part.values, part.unit, unit, name, track.origin.file)
         if part.unit and unit

@@ -71,7 +71,8 @@ def settle(
     tracks = []
     for piece in pieces:
         time = zones.instants(piece.stamps)
-        rises = zones.rise(piece.stamps, time)
+        shortest = zones.shortest(piece.stamps, time)
+        rises = shortest > 0
         if not options.equal_stamps:
             _check_times_of_day(piece)
         if not (options.equal_stamps or rises):
@@ -79,7 +80,7 @@ def settle(
             check_equal_stamps(time, piece.stamps.values, values, piece.origin)
         keeps = piece.layout.keeps_values or options.changes_only
         pace, until = piece.spans.get(PACE), piece.spans.get(UNTIL)
-        track = Track(time, piece.names, piece.columns, piece.origin, keeps, pace, until)
+        track = Track(time, piece.names, piece.columns, piece.origin, keeps, pace, until, shortest)
         rows = rising_rows(time, rises, piece.origin, zones.clock.known, notes)
         tracks.append(track if rows is None else keep_rows(track, rows))
     _drop_lone_stamps(pieces, tracks, options, notes)
@@ -225,6 +226,7 @@ def _pieces(
             turn = slice(None, None, -1 if is_reversed else 1)
             if is_reversed:
                 part = slice(part.stop - 1, part.start - 1 if part.start else None, -1)
+            is_all = len(loaded.origins) == 1 and not is_reversed
             offsets = None if stamps.offsets is None else stamps.offsets[source][turn]
             spans = {
                 key: loaded.cells[key].dt.total_microseconds().fill_null(0).to_numpy()[source][turn]
@@ -241,11 +243,11 @@ def _pieces(
                     stamps.zone,
                     stamps.declared or layout.zone,
                     stamps.start,
-                    stamps.rises,
+                    stamps.shortest,
                 ),
                 Origin(origin.file, None if origin.lines is None else origin.lines[turn]),
                 tuple(own),
-                {name: take(column, part) for name, column in columns.items()},
+                {name: x if is_all else take(x, part) for name, x in columns.items()},
                 spans,
                 repeats,
             )
@@ -256,7 +258,7 @@ def _signal_rows(
 ) -> Iterator[tuple[Rows | None, Mapping[str, Field]]]:
     """The rows that belong to each set of signals; None for all."""
     if layout.long is None:
-        yield None if stamps.readable.all() else np.flatnonzero(stamps.readable), fields
+        yield None if stamps.all_readable else np.flatnonzero(stamps.readable), fields
         return
     by_entity = {field.key: (name, field) for name, field in fields.items()}
     groups = (

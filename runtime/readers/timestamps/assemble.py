@@ -70,7 +70,7 @@ def _later(stamps: Stamps, spans: Numbers) -> Stamps:
     known = np.abs(spans) < LATEST
     values = stamps.values + np.round(np.where(known, spans, 0)).astype(np.int64)
     readable = stamps.readable & known & (values < LATEST)
-    return replace(stamps, values=values, readable=readable, rises=False)
+    return replace(stamps, values=values, readable=readable, shortest=0)
 
 
 def _dates(columns: Mapping[str, pl.Series]) -> pl.Series:

@@ -73,8 +73,13 @@ class Stamps:
     """The zone that a column names for all rows."""
     start: int | None = None
     """The stamp from which all were counted, and which alone was read off a clock."""
-    rises: bool = False
-    """Whether each of `values` is known to be later than the last, which spares many checks."""
+    shortest: int = 0
+    """Above 0 where each of `values` is known to be at least so much later than the last."""
+
+    @property
+    def all_readable(self) -> bool:
+        is_one_value = self.readable.strides == (0,)
+        return bool((self.readable[:1] if is_one_value else self.readable).all())
 
 
 def is_text_stamp(cell: str) -> bool:
@@ -150,15 +155,11 @@ def _stamps(
         numbers = numbers.repeat(runs.lengths)
         numbers += runs.later
         written = None if written is None else written.repeat(runs.lengths)
-    if len(numbers) and numbers[0] > _EARLIEST and numbers[-1] < LATEST and rises(numbers):
-        return Stamps(
-            numbers, np.ones(len(numbers), np.bool_), written, zone, date_order, rises=True
-        )
+    within = len(numbers) and numbers[0] > _EARLIEST and numbers[-1] < LATEST
+    if within and (shortest := shortest_interval(numbers)) > 0:
+        readable = np.broadcast_to(True, len(numbers))
+        return Stamps(numbers, readable, written, zone, date_order, shortest=shortest)
     return Stamps(numbers, (numbers > _EARLIEST) & (numbers < LATEST), written, zone, date_order)
-
-
-def rises(time: Times) -> bool:
-    return len(time) < 2 or shortest_interval(time) > 0
 
 
 def _as_text(column: pl.Series) -> pl.Series:

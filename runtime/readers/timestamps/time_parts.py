@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 from diag.dsl.messages import Message
@@ -64,6 +65,7 @@ class TimeColumns:
     doubts: tuple[Message, ...] = ()
 
 
+@lru_cache(maxsize=4096)
 def may_hold_time(name: str) -> bool:
     """Whether a column of numbers beside typed stamps may have to be read with them."""
     return bool(_ZONE_NAME.match(_bare(name)) or re.fullmatch(_PARTS[HOUR][0], _bare(name)))

@@ -13,8 +13,9 @@ from diag.dsl.messages import Message
 from diag.runtime.arrays import DAY, HOUR, Times
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.problems import Notes
-from diag.runtime.readers.timestamps.parse import NO_OFFSET, rises
+from diag.runtime.readers.timestamps.parse import NO_OFFSET
 from diag.runtime.time.clock import Clock, parse_zone
+from diag.runtime.time.sampling import shortest_interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +31,13 @@ class Written:
     """The zone that the file's header names."""
     start: int | None = None
     """The stamp from which all were counted. Daylight saving does not change a count."""
-    rises: bool = False
-    """Whether each of `values` is known to be later than the last."""
+    shortest: int = 0
+    """Above 0 where each of `values` is known to be at least so much later than the last."""
 
     @cached_property
     def span(self) -> tuple[int, int]:
         values = self.values
-        return (int(values[0]), int(values[-1])) if self.rises else _span(values)
+        return (int(values[0]), int(values[-1])) if self.shortest else _span(values)
 
     @property
     def is_local(self) -> bool:
@@ -87,12 +88,12 @@ class Zones:
             instants[bare] = self._localise(written.values[bare], self._clock_of(written))
         return instants
 
-    def rise(self, written: Written, instants: Times) -> bool:
-        """Whether each of these instants of `written` is later than the last."""
+    def shortest(self, written: Written, instants: Times) -> int:
+        """No interval between these instants of `written` is shorter. Above 0 if they rise."""
         keeps_order = written.shown_in is not None or (
             written.offsets is None and not len(self._clock_of(written).changes)
         )
-        return (written.rises and keeps_order) or rises(instants)
+        return written.shortest if written.shortest and keeps_order else shortest_interval(instants)
 
     def _named(self, zone: str) -> Clock:
         if zone not in self._clocks:

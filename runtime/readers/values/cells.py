@@ -9,6 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from diag.runtime.arrays import Numbers
+from diag.runtime.deferred import Multiple
 from diag.runtime.readers.log import Column, SensorState
 from diag.runtime.readers.options import ReadOptions
 from diag.runtime.readers.tables import Rows
@@ -104,7 +105,7 @@ def parse_cells(
     if cells.dtype == pl.Float64:
         return Parsed(Column(cells.to_numpy(), unit))
     if cells.dtype == pl.Boolean and not cells.has_nulls():
-        return Parsed(Column(cells.to_numpy().astype(np.float64), unit))
+        return Parsed(Column(Multiple(cells.to_numpy()), unit))
     if cells.dtype.is_integer() or cells.dtype == pl.Boolean:
         return Parsed(Column(cells.cast(pl.Float64).to_numpy(), unit))
     if cells.dtype == pl.Float32:

@@ -127,8 +127,11 @@ def _codes(
         codes |= {*_RESOL, *_ROUND_CODES, *_TENTHS, _DISCONNECTED_PROBE}
     elif unit.dimension not in (POWER, *_METERED):
         codes |= {code for code in (*_RESOL, *_ROUND_CODES, *_TENTHS) if code < 0}
-    found = {code: values == code for code in sorted(codes) if low <= code <= high}
-    found = {code: rows for code, rows in found.items() if rows.any()}
+    possible = sorted(code for code in codes if low <= code <= high)
+    if len(possible) > 1 and possible[0] > 0:  # Few readings are as high, so one pass finds them.
+        high_ones = values[values >= possible[0]]
+        possible = [code for code in possible if code in high_ones]
+    found = {code: rows for code in possible if (rows := values == code).any()}
     if found and not is_temperature:
         others = values[~np.logical_or.reduce([*found.values(), ~np.isfinite(values)])]
         found = {c: rows for c, rows in found.items() if _stands_apart(c, values, others, unit)}

@@ -68,6 +68,7 @@ def unit_in_name(name: str) -> str | None:
     return None if is_rating or _SCALED.search(name[:start]) or _odd_unit(name) else unit
 
 
+@lru_cache(maxsize=4096)
 def unclear_unit(name: str) -> str | None:
     """What looks like a unit in a name from which none was taken."""
     if unit_in_name(name):
