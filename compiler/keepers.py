@@ -6,6 +6,7 @@ Only what follows from the rules and the plant's facts is kept, never anything w
 from __future__ import annotations
 
 import copyreg
+import gc
 import hashlib
 import io
 import pickle
@@ -75,6 +76,7 @@ class BetweenCommands(Keeper):
         if (content := recall(name)) is not None:
             with room_to_recurse(), no_collecting():
                 bound = _Unpickler(content, program).load()
+                gc.freeze()  # All that was loaded stays, so the collector need never search it.
         if bound is None or key_of(bound.facts) != key_of(facts):
             self._unsaved[name] = bind_program(program, facts), -1
         else:

@@ -6,8 +6,8 @@ from array import array
 from collections.abc import Container, Sequence
 from typing import Any, cast
 
-from diag.compiler.ir.grain import SAMPLE
-from diag.compiler.ir.graph import TRUE, Node, node
+from diag.compiler.ir.grain import SAMPLE, Grain
+from diag.compiler.ir.graph import TRUE, Node
 from diag.compiler.ir.instructions import PASS_CODES, SCANS
 from diag.compiler.ir.plan import Frame, TruthPass
 
@@ -40,7 +40,7 @@ def truth_pass(members: Sequence[Node], stored: Container[Node]) -> TruthPass:
 def _spell(target: Node, made: dict[Any, _Instruction]) -> None:
     op, args, grain = target.op, target.args, target.grain
     if op == "fill":
-        made[target] = op, target, (), Frame.of_scan(grain), cast(int, args[0].value or 0)
+        _filled(args[0], grain, made, target)
     elif op == "summary":
         counted: Any = args[0]
         if args[1].args != (TRUE,) or args[1].op != "fill":
@@ -50,14 +50,15 @@ def _spell(target: Node, made: dict[Any, _Instruction]) -> None:
     elif op in ("for", "within"):
         made[target] = op, target, args[:1], Frame.of_scan(grain), span_of(target)
     else:
-        operands = [_filled(arg, target, made) if arg.op == "const" else arg for arg in args]
+        operands = [_filled(arg, grain, made) if arg.op == "const" else arg for arg in args]
         made[target] = op, target, operands, Frame.of_scan(grain) if op in SCANS else None, 0
 
 
-def _filled(fixed: Node, like: Node, made: dict[Any, _Instruction]) -> Node:
-    filled = node("fill", fixed, grain=like.grain, truth=True)
-    _spell(filled, made)
-    return filled
+def _filled(fixed: Node, grain: Grain, made: dict[Any, _Instruction], key: Any = None) -> Any:
+    """A constant operand is not keyed by a node, which may also come in from an earlier step."""
+    key = key or (fixed, grain)
+    made[key] = "fill", key, (), Frame.of_scan(grain), cast(int, fixed.value or 0)
+    return key
 
 
 def span_of(scan: Node) -> int:

@@ -27,8 +27,8 @@ class Entries:
     values: Numbers
     stamps: Times
     """Of all the samples."""
-    rows: Rows | None
-    """Their places among the samples; None where they are all the samples."""
+    left_out: Rows | None
+    """The samples that are none of them; None where they are all the samples."""
     samples: int
     range: tuple[float, float]
 
@@ -43,10 +43,15 @@ class Entries:
         taken = values == values if own_rows is None else (values == values) & own_rows
         own = values[taken]
         limits = (least, most) if own_rows is None else extremes(own)[:2]
-        return cls(own, time, np.flatnonzero(taken), len(values), limits)
+        return cls(own, time, np.flatnonzero(~taken), len(values), limits)
 
     def __len__(self) -> int:
         return len(self.values)
+
+    @cached_property
+    def rows(self) -> Rows | None:
+        """Their places among the samples."""
+        return None if self.left_out is None else np.delete(np.arange(self.samples), self.left_out)
 
     @cached_property
     def time(self) -> Times:
@@ -59,8 +64,21 @@ class Entries:
         """How far each of these is from the next."""
         return abs(self.values[entries + 1] - self.values[entries])
 
-    def row(self, entries: Rows) -> Rows:
-        return entries if self.rows is None else self.rows[entries]
+    def row(self, entries: Any) -> Any:
+        """As `rows[entries]`. Mostly few are left out, and then all the rows need not be listed."""
+        if self.left_out is None:
+            return entries
+        return entries + self._entries_before.searchsorted(entries, "right")
+
+    def first_from(self, rows: Rows) -> Rows:
+        """The first entry at or after each of these samples."""
+        return rows if self.left_out is None else rows - self.left_out.searchsorted(rows)
+
+    @cached_property
+    def _entries_before(self) -> Rows:
+        """Before each sample that is left out."""
+        assert self.left_out is not None
+        return self.left_out - np.arange(len(self.left_out))
 
     def spread(self, per_entry: NDArray[np.generic]) -> NDArray[np.generic]:
         """Gives each sample the value of the entry that stands there."""
@@ -70,11 +88,10 @@ class Entries:
         return np.concatenate([np.zeros(self.rows[0], per_entry.dtype), per_entry.repeat(counts)])
 
     def samples_of(self, chosen: Mask) -> Mask:
-        if self.rows is None:
+        if self.left_out is None:
             return chosen
         first, stop = stretches_of(chosen)
-        ends = np.where(stop < len(self), self.rows[np.minimum(stop, len(self) - 1)], self.samples)
-        return painted(self.samples, self.rows[first], ends)
+        return painted(self.samples, self.row(first), self.row(stop))
 
 
 def stretches_of(chosen: Mask) -> tuple[Rows, Rows]:

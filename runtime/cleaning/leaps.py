@@ -137,7 +137,8 @@ def _keeps_hours(time: Times) -> bool:
 
     A broken wire keeps no hours.
     """
-    days_by_hour = np.bincount(np.unique(time // HOUR) % 24)
+    hours = time // HOUR
+    days_by_hour = np.bincount(hours[np.append(True, hours[1:] > hours[:-1])] % 24)
     met = np.count_nonzero(days_by_hour)
     return bool(met <= _MOST_HOURS_A_DAY and 2 * np.count_nonzero(days_by_hour > 1) > met)
 

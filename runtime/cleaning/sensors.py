@@ -74,10 +74,8 @@ def _impossible(work: Cleaning, name: str) -> Found:
 
 def _after_gap(work: Cleaning, entries: Entries) -> Mask:
     """The entries before which the log has a gap."""
-    rows = work.samples.breaks[:-1]
-    places = rows if entries.rows is None else np.searchsorted(entries.rows, rows)
     marked = np.zeros(len(entries) + 1, np.bool_)
-    marked[places] = True
+    marked[entries.first_from(work.samples.breaks[:-1])] = True
     return marked[:-1]
 
 

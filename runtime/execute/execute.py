@@ -44,9 +44,11 @@ from diag.runtime.signals.inputs import Inputs, SignalData
 from diag.runtime.threads import run_all, threads_for
 from diag.runtime.time import scans
 from diag.runtime.time.axes import Axis
-from diag.runtime.time.packed import Packed, Stored, size_of, unpacked
+from diag.runtime.time.packed import Packed, Stored, unpacked
 
 _MOST_SCANS_AT_ONCE = 16
+_FEW_ROWS = 8
+"""Up to this part of a series is worth computing by itself."""
 _DEAR = frozenset({"rolling", "summary", "reference", "meter_steps", "active", *SUN_OPERATORS})
 
 
@@ -69,6 +71,10 @@ def _is_dear(target: Node) -> bool:
         target.op in _DEAR
         and (target.args[0] if target.op == "summary" else target).grain == SAMPLE
     )
+
+
+def _loops_over_samples(step: Step) -> bool:
+    return isinstance(step, FusedLoop) and step.grain == SAMPLE
 
 
 def _is_bulky(target: Node) -> bool:
@@ -103,12 +109,18 @@ class Evaluation:
         return dates
 
     def part(self, target: Node, rows: slice) -> Series:
-        """As `self[target][rows]`, without unpacking the rest."""
+        """As `self[target][rows]`, without unpacking the rest, and mostly without computing it."""
+        size = len(self.axis(target.grain))
+        low, high, _ = rows.indices(size)
+        high, is_new = max(low, high), target not in self._shelf.slots
+        if is_new and (high - low) * _FEW_ROWS < size and is_long_series(target):
+            schedule = self._schedule((target,))
+            *before, last = schedule.steps
+            if isinstance(last, FusedLoop) and not any(map(_loops_over_samples, before)):
+                self.execute(schedule._replace(steps=before))
+                return self._some_rows(last, low, high, schedule.spent[-1])
         stored = self._stored(target)
-        if isinstance(stored, np.ndarray):
-            return stored[rows]
-        low, high, _ = rows.indices(size_of(stored))
-        return stored.rows(low, max(low, high))
+        return stored[rows] if isinstance(stored, np.ndarray) else stored.rows(low, high)
 
     def stretches(self, truth: Node) -> scans.Stretches:
         if truth not in self._stretches:
@@ -136,14 +148,10 @@ class Evaluation:
 
     def compute(self, targets: Iterable[Node]) -> None:
         """Many at once share their passes over the samples."""
-        computed = self._shelf.slots
-        roots = tuple([each for each in targets if each not in computed])
+        roots = tuple([each for each in targets if each not in self._shelf.slots])
         if not roots:
             return
-        schedule = self._plans.get((roots, self._is_long))
-        if schedule is None or not computed.keys() >= schedule.needs:
-            plan = (lower_narrowly if self._is_long else lower)(roots, computed)
-            schedule = self._plans.keep((roots, self._is_long), scheduled(plan, roots))
+        schedule = self._schedule(roots)
         earlier, self._bulky = self._bulky, []
         for each in earlier:
             if each in schedule.needs:
@@ -166,6 +174,13 @@ class Evaluation:
             for n in together:
                 for each in schedule.spent[n]:
                     self._shelf.drop(each)
+
+    def _schedule(self, roots: tuple[Node, ...]) -> Schedule:
+        computed, schedule = self._shelf.slots, self._plans.get((roots, self._is_long))
+        if schedule is None or not computed.keys() >= schedule.needs:
+            plan = (lower_narrowly if self._is_long else lower)(roots, computed)
+            schedule = self._plans.keep((roots, self._is_long), scheduled(plan, roots))
+        return schedule
 
     def _stored(self, target: Node) -> Stored:
         if (found := self._shelf.objects.get(target)) is not None:
@@ -209,10 +224,20 @@ class Evaluation:
         long = {place: np.empty(rows) for place in places}
         for place, series in long.items():
             table[(first + place) * SLOT_WIDTH + VALUES] = address(series)
-        run_loop(loop, table, rows, room)
+        run_loop(loop, table, range(rows), room)
         self._shelf.take_from(table, first, loop.outputs)
         for place, series in long.items():
             self._put(loop.outputs[place], series)
+
+    def _some_rows(self, loop: FusedLoop, low: int, high: int, spent: list[Node]) -> Series:
+        """Of a loop whose only output is a series of numbers."""
+        (table, first), found = self._table(loop), np.empty(high - low)
+        assert len(loop.outputs) == loop.series == 1
+        table[first * SLOT_WIDTH + VALUES] = address(found) - found.itemsize * low
+        run_loop(loop, table, range(low, high), Room([]))
+        for each in spent:
+            self._shelf.drop(each)
+        return found
 
     def _truths(self, step: TruthPass, room: Room) -> None:
         (table, first), count = self._table(step, step.others), len(step.code) // PASS_WIDTH

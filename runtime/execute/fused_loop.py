@@ -18,10 +18,10 @@ from diag.runtime.threads import run_all, threads_for
 _ENTRIES_IN_A_STREAM = 1 << 18
 
 
-def run_loop(loop: FusedLoop, table: array[int], rows: int, room: Room) -> None:
+def run_loop(loop: FusedLoop, table: array[int], rows: range, room: Room) -> None:
     """Fills in the outputs' slots. Those series of numbers that have no memory yet get it here."""
     program = loop.code.buffer_info()[0], len(loop.code) // LOOP_WIDTH, table.buffer_info()[0]
-    own_frame, block = len(loop.inputs), min(BLOCK, rows)
+    own_frame, block = len(loop.inputs), min(BLOCK, len(rows))
     while not call("open_loop", *program, own_frame, room.address):
         room.grow()
     # A little more than a block, so that the registers do not all compete for the same cache lines.
@@ -35,12 +35,12 @@ def run_loop(loop: FusedLoop, table: array[int], rows: int, room: Room) -> None:
             streams[row] = stream = np.empty(enough + loop.truths * block + 1, np.int64)
             row = call("fused", *fixed, row, stop, address(stream), enough)
 
-    threads, size = threads_for(rows), addresses + loop.registers * register
+    threads, size = threads_for(len(rows)), addresses + loop.registers * register
     if threads == 1:
-        work(0, rows, room.take(SCRATCH, size))
+        work(rows.start, rows.stop, room.take(SCRATCH, size))
     else:
-        pieces = -(-rows // PIECE)
-        cuts = [min(n * pieces // threads * PIECE, rows) for n in range(threads + 1)]
+        firsts = rows[::PIECE]
+        cuts = [*(firsts[n * len(firsts) // threads] for n in range(threads)), rows.stop]
         run_all([partial(work, *x, room.take(SCRATCH, size)) for x in pairwise(cuts)], threads)
     in_order = array("q", [address(streams[row]) for row in sorted(streams)])
     runs = room.take(KEPT, 8 * sum([int(stream[0]) for stream in streams.values()]))

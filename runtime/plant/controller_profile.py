@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
+import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import cache
 from pathlib import Path
+from typing import cast
 
 from diag.compiler.load.find import shipped_folder
 from diag.dsl.errors import did_you_mean
 from diag.dsl.messages import Message
 from diag.dsl.support.decode import read_source
+from diag.dsl.support.disk_cache import keep, recall
 from diag.dsl.syntax.bilingual_text import Words
 from diag.runtime.plant.toml_reader import Entry, parse_toml
 
@@ -166,8 +170,12 @@ def load_profile(path: Path) -> Profile:
 @cache
 def shipped_signatures(path: Path) -> tuple[tuple[Signature, ...], tuple[str, ...]]:
     """With the names of the channels: all that it takes to recognise a controller."""
-    top = _with_base(_root(path), path, seen=(path.resolve(),))
-    return _signatures(top), tuple(top["channels"].expect(dict))
+    sources = b"".join(each.read_bytes() for each in (Path(__file__), *shipped_profiles().values()))
+    name = f"signatures-{hashlib.sha256(sources + path.name.encode()).hexdigest()[:24]}.bin"
+    if (content := recall(name)) is None:  # Every run asks, and parsing the profiles is slow.
+        top = _with_base(_root(path), path, seen=(path.resolve(),))
+        keep(name, content := pickle.dumps((_signatures(top), tuple(top["channels"].expect(dict)))))
+    return cast(tuple[tuple[Signature, ...], tuple[str, ...]], pickle.loads(content))
 
 
 def _is_shipped(path: Path) -> bool:

@@ -4,6 +4,9 @@ import pytest
 
 from diag.compiler.bind.expressions import Facts
 from diag.compiler.bind.program import bind_program
+from diag.compiler.cache import program_to_run
+from diag.compiler.ir.instructions import PASS_WIDTH
+from diag.compiler.ir.plan import TruthPass
 from diag.compiler.lower.lower import lower
 from diag.compiler.lower.print_plan import show_plan
 from diag.compiler.pipeline import compile_rules
@@ -69,3 +72,20 @@ def test_the_plan_names_what_it_computes(tmp_path, formula, shown):
     ran = diag("compile", rules, "--plan")
     assert ran.status == 0, ran.err
     assert shown in ran.out
+
+
+@pytest.mark.parametrize("ruleset", ["quality", "solar"])
+def test_no_instruction_reads_a_truth_before_it_is_made(ruleset):
+    """The kernels check nothing."""
+    program = program_to_run([ruleset])
+    bound = bind_program(program, Facts(frozenset(program.of_stage("signal"))))
+    made, passes = set(), 0
+    for step in lower(bound.roots):
+        assert made >= set(step.inputs)
+        made.update(step.outputs)
+        if isinstance(step, TruthPass):
+            ready, passes = {-1, *range(len(step.inputs))}, passes + 1
+            for at in range(0, len(step.code), PASS_WIDTH):
+                assert ready >= set(step.code[at + 2 : at + 5])
+                ready.add(step.code[at + 1])
+    assert passes

@@ -10,9 +10,9 @@ from diag.compiler.check.pointwise import difference_of
 from diag.compiler.ir.graph import TRUE, Node
 from diag.compiler.ir.program import Definition, Program, Term, Verdict
 from diag.compiler.ir.types import PLAIN, Type, number
+from diag.compiler.kept_terms import KeptTerms
 from diag.dsl.source import Source, Span
 from diag.dsl.units import Unit
-from diag.output.explain.kept_terms import KeptTerms
 from diag.output.model.wording import Wording, short_name
 
 COMPARISONS = (">", ">=", "<", "<=", "between")

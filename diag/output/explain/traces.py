@@ -24,6 +24,7 @@ from diag.runtime.judge.findings import Findings
 from diag.runtime.time.axes import Axis
 
 _EVER = 2**61
+_GLANCE = 10_000
 _ALWAYS = Axis(np.array([-_EVER]), np.array([_EVER]))
 
 
@@ -32,23 +33,24 @@ class Trace:
     """Values in base units. A fixed value has one element for each stretch of the plant file."""
 
     axis: Axis
-    compute: Callable[[], Series]
+    compute: Callable[[slice], Series]
     grain: Grain
+    is_truth: bool
     _within: dict[Window, Series] = field(default_factory=dict, repr=False)
 
     @cached_property
     def values(self) -> Series:
         """Only on demand, since most of a rule's terms are never drawn."""
-        return self.compute()
+        return self.compute(slice(None))
 
-    @cached_property
-    def is_truth(self) -> bool:
-        return bool(self.values.dtype == np.int8)
+    def part(self, first: int, stop: int) -> Series:
+        rows = slice(first, stop)
+        return self.values[rows] if "values" in vars(self) else self.compute(rows)
 
     def within(self, window: Window) -> Series:
         if (values := self._within.get(window)) is None:
             rows = window.rows(self.axis)
-            values = self._within[window] = self.values[rows.start : rows.stop]
+            values = self._within[window] = self.part(rows.start, rows.stop)
         return values
 
     def known(self, window: Window) -> Series:
@@ -56,7 +58,12 @@ class Trace:
         return cast(Series, values != 0 if self.is_truth else values == values)
 
     def is_ever_known(self, window: Window) -> bool:
-        values = self.within(window)
+        rows = window.rows(self.axis)
+        if len(rows) > 4 * _GLANCE and self._any_known(self.part(rows.start, rows[_GLANCE])):
+            return True
+        return self._any_known(self.within(window))
+
+    def _any_known(self, values: Series) -> bool:
         return bool(values.any() if self.is_truth else (values == values).any())
 
     def time_where(self, chosen: Series, window: Window) -> int:
@@ -196,7 +203,9 @@ class Traces:
         if not self._was_read(made):
             return None
         run: Evaluation = proxy(self.run)  # Or `_so_far` would keep it alive for ever.
-        return Trace(run.axis(made.grain), lambda: run[made], made.grain)
+        return Trace(
+            run.axis(made.grain), lambda rows: run.part(made, rows), made.grain, made.truth
+        )
 
     def _fixed(self, made: Node) -> Trace:
         values = [each.value for each in made.args or (made,)]
@@ -205,4 +214,6 @@ class Traces:
             array[n] = (0 if made.truth else np.nan) if value is None else value
         if made.truth or all(isinstance(value, float) for value in array):
             array = array.astype(np.int8 if made.truth else np.float64)
-        return Trace(self._stretches if made.args else _ALWAYS, lambda: array, CONSTANT)
+        return Trace(
+            self._stretches if made.args else _ALWAYS, array.__getitem__, CONSTANT, made.truth
+        )

@@ -102,6 +102,8 @@ class DayViews:
         for definitions, most in ((declared, None), (others, _MOST_SERIES)):
             for found in [x for d in definitions if (x := plotted(d, traces, self._say))][:most]:
                 series.setdefault(found.traces, found)
+        for each in series.values():
+            _ = each.traces[0].values  # Now, since the days may be packed on another thread.
         return list(series.values())
 
     def packed(self, shown: list[Day]) -> dict[str, str]:

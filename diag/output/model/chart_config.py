@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from diag.compiler.ir.grain import REPORT
@@ -72,11 +73,17 @@ def declared_charts(program: Program) -> DeclaredCharts:
 
 
 def _folder(source: str) -> Path | None:
-    path = (
-        shipped_folder() / source.removeprefix(SHIPPED)
-        if source.startswith(SHIPPED)
-        else Path(source)
-    )
+    if source.startswith(SHIPPED):
+        return _shipped_folder_of(source)
+    return _folder_of(Path(source))
+
+
+@cache
+def _shipped_folder_of(source: str) -> Path | None:
+    return _folder_of(shipped_folder() / source.removeprefix(SHIPPED))
+
+
+def _folder_of(path: Path) -> Path | None:
     return path.resolve().parent if path.is_file() else None
 
 

@@ -58,9 +58,8 @@ class Quantities:
         return said[:1].upper() + said[1:]
 
     def number(self, value: float, unit: str = "") -> str:
-        words = (
-            _in_words(formats.significant(value), unit) if unit and math.isfinite(value) else None
-        )
+        is_word = unit.startswith(("week", "month", "year")) and math.isfinite(value)
+        words = _in_words(formats.significant(value), unit) if is_word else None
         return self(words) if words else self.translator.number(value, unit)
 
     def fixed(self, value: float, decimals: int) -> str:

@@ -27,5 +27,5 @@ class Window(NamedTuple):
 
     def rows(self, axis: Axis) -> range:
         """The elements that stand at some time within it."""
-        first = int(axis.end.searchsorted(self.start, "right"))
+        first = int(axis.first_ending_after(self.start))
         return range(first, max(first, int(axis.start.searchsorted(self.end))))

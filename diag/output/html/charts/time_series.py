@@ -151,13 +151,15 @@ class _Samples:
         self._after_break = np.append(True, self.start[1:] != self.end[:-1])
         self._after_break[self.firsts] = True
 
-    def _picked(self, values: NDArray[Any]) -> NDArray[Any]:
-        return np.concatenate([values[rows] for rows in self._rows])
+    def _picked(self, values: NDArray[Any], first: int = 0) -> NDArray[Any]:
+        """`first` is the row at which the values begin."""
+        return np.concatenate([values[x.start - first : x.stop - first] for x in self._rows])
 
     def values_of(self, trace: Trace) -> Numbers:
         if trace.axis is not self._axis:
             return self._moments.read(trace)
-        values = self._picked(trace.values).astype(np.float64, copy=False)
+        first, stop = min(x.start for x in self._rows), max(x.stop for x in self._rows)
+        values = self._picked(trace.part(first, stop), first).astype(np.float64, copy=False)
         return np.where(values != 0, values, np.nan) if trace.is_truth else values
 
     def lanes(self, series: Plotted, values: Numbers) -> Iterator[list[Lane]]:

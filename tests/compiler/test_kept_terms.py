@@ -1,8 +1,8 @@
 import pytest
 
 from diag.compiler import cache
+from diag.compiler.kept_terms import KeptTerms
 from diag.compiler.pipeline import compile_rules
-from diag.output.explain.kept_terms import KeptTerms
 from tests.support import write
 
 RULES = 'ruleset mine\nuse "base.rules"\nmetric top = max(base.warm)'
