@@ -5,7 +5,7 @@ Each pass over a plant-year's memory costs as much as a simple rule does.
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ class Multiple(NamedTuple):
 
 def as_array(values: Series | Multiple) -> Series:
     if isinstance(values, Multiple):
-        return cast(Series, np.multiply(values.source, values.factor, dtype=np.float64))
+        return np.multiply(values.source, values.factor, dtype=np.float64)
     return values
 
 

@@ -42,7 +42,7 @@ class Shelf:
     def get(self, target: Node, size: int) -> Stored:
         if (stored := self.objects.get(target)) is None:
             values, runs, count, _ = SLOT.unpack(self.slots[target])
-            copy = np.empty(size) if values else np.empty((count, 2), np.int32)
+            copy: Series = np.empty(size) if values else np.empty((count, 2), np.int32)
             memmove(address(copy), values or runs, copy.nbytes)
             stored = self.objects[target] = copy if values else Packed(copy)
         return stored

@@ -82,7 +82,8 @@ def _along(
 
 def _in_degrees(angle: np.ufunc, values: Numbers) -> Numbers:
     """In place. Single precision is ample, and far quicker."""
-    return np.multiply(angle(values, dtype=np.float32), 180 / np.pi, values, dtype=np.float64)
+    np.multiply(angle(values, dtype=np.float32), 180 / np.pi, values, dtype=np.float64)
+    return values
 
 
 def sun_elevation(samples: Axis, latitude: float, longitude: float) -> Numbers:
@@ -91,7 +92,7 @@ def sun_elevation(samples: Axis, latitude: float, longitude: float) -> Numbers:
 
 def sun_azimuth(samples: Axis, latitude: float, longitude: float) -> Numbers:
     west, south = (_along(samples, latitude, longitude, *x) for x in ((-1, 0, 0), (0, -1, 0)))
-    return np.clip(180 + np.degrees(np.arctan2(west, south)), 0, 360)
+    return cast(Numbers, np.clip(180 + np.degrees(np.arctan2(west, south)), 0, 360))
 
 
 def incidence(

@@ -61,7 +61,7 @@ def large_steps(x: Floats, n: int, limit: float, room: int, places: Longs) -> in
     for low in range(0, n - 1, _STRIDE):
         high, any_large = min(low + _STRIDE, n - 1), 0
         for i in range(low, high):
-            any_large |= np.int64(abs(x[i + 1] - x[i]) > limit)
+            any_large |= int(abs(x[i + 1] - x[i]) > limit)
         for i in range(low, high if any_large else low):
             if abs(x[i + 1] - x[i]) > limit:
                 places[min(count, room)] = i

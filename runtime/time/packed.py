@@ -91,7 +91,7 @@ class Indexed(NamedTuple):
     factor: float = 1.0
 
     @classmethod
-    def repeating(cls, values: Numbers, stops: Times) -> Indexed:
+    def repeating(cls, values: Series, stops: Times) -> Indexed:
         """Each value goes on up to its stop."""
         return cls(values.astype(np.float64), Packed.of_runs(stops, np.arange(len(stops))))
 

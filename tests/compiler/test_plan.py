@@ -1,10 +1,14 @@
 """Folding, sharing and pruning, as the plan shows them."""
 
+from functools import partial
+
 import pytest
 
 from diag.compiler.bind.expressions import Facts
 from diag.compiler.bind.program import bind_program
 from diag.compiler.cache import program_to_run
+from diag.compiler.ir.grain import SAMPLE
+from diag.compiler.ir.graph import TRUE, node
 from diag.compiler.ir.instructions import PASS_WIDTH
 from diag.compiler.ir.plan import TruthPass
 from diag.compiler.lower.lower import lower
@@ -74,18 +78,27 @@ def test_the_plan_names_what_it_computes(tmp_path, formula, shown):
     assert shown in ran.out
 
 
-@pytest.mark.parametrize("ruleset", ["quality", "solar"])
-def test_no_instruction_reads_a_truth_before_it_is_made(ruleset):
+def require_made_before_read(plan, made):
     """The kernels check nothing."""
-    program = program_to_run([ruleset])
-    bound = bind_program(program, Facts(frozenset(program.of_stage("signal"))))
-    made, passes = set(), 0
-    for step in lower(bound.roots):
+    assert any(isinstance(step, TruthPass) for step in plan)
+    for step in plan:
         assert made >= set(step.inputs)
-        made.update(step.outputs)
+        made |= set(step.outputs)
         if isinstance(step, TruthPass):
-            ready, passes = {-1, *range(len(step.inputs))}, passes + 1
+            ready = {-1, *range(len(step.inputs))}
             for at in range(0, len(step.code), PASS_WIDTH):
                 assert ready >= set(step.code[at + 2 : at + 5])
                 ready.add(step.code[at + 1])
-    assert passes
+
+
+def test_nothing_is_read_before_it_is_made():
+    program = program_to_run(["solar"])
+    bound = bind_program(program, Facts(frozenset(program.of_stage("signal"))))
+    require_made_before_read(lower(bound.roots), set())
+
+
+def test_a_constant_is_not_mistaken_for_the_like_series_of_an_earlier_step():
+    truth = partial(node, grain=SAMPLE, truth=True)
+    always, pump = truth("fill", TRUE), truth("input", value=("pump", "kept"))
+    root = truth("otherwise", truth("since", always, pump), TRUE)
+    require_made_before_read(lower([root], {always, pump}), {always, pump})
