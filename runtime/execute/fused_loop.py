@@ -35,11 +35,10 @@ def run_loop(loop: FusedLoop, table: array[int], rows: range, room: Room) -> Non
             streams[row] = stream = np.empty(enough + loop.truths * block + 1, np.int64)
             row = call("fused", *fixed, row, stop, address(stream), enough)
 
-    threads, size = threads_for(len(rows)), addresses + loop.registers * register
-    if threads == 1:
+    firsts, size = rows[::PIECE], addresses + loop.registers * register
+    if (threads := min(threads_for(len(rows)), len(firsts))) <= 1:
         work(rows.start, rows.stop, room.take(SCRATCH, size))
     else:
-        firsts = rows[::PIECE]
         cuts = [*(firsts[n * len(firsts) // threads] for n in range(threads)), rows.stop]
         run_all([partial(work, *x, room.take(SCRATCH, size)) for x in pairwise(cuts)], threads)
     in_order = array("q", [address(streams[row]) for row in sorted(streams)])
