@@ -16,9 +16,10 @@ def with_marks(digits: str, language: str) -> str:
 
 
 def _decimals(value: float) -> int:
-    if 1e-9 < abs(value) < 0.01:
-        return 1 - math.floor(math.log10(abs(value)))
-    return max(0, 4 - len(f"{abs(value):.0f}"))
+    size = abs(value)
+    if 1e-9 < size < 0.01:
+        return 1 - math.floor(math.log10(size))
+    return 3 if size < 9.5 else 2 if size < 99.5 else 1 if size < 999.5 else 0
 
 
 def significant(value: float) -> float:

@@ -27,6 +27,7 @@ from diag.dsl.support.notices import tell_once
 from diag.runtime.arrays import address as address_of
 
 _MODULES = (
+    "charts",
     "daytime",
     "fused",
     "meters",
@@ -39,7 +40,7 @@ _MODULES = (
     "truth_pass",
     "csv_split",
 )
-_FROM_THE_C_LIBRARY = frozenset({"floor", "sqrt", "memcpy", "memmove", "memset"})
+_FROM_THE_C_LIBRARY = frozenset({"floor", "rint", "sqrt", "memcpy", "memmove", "memset"})
 # Numba wraps each kernel in code that would report an exception; the kernels raise none.
 _TO_RAISE = re.compile("Py|numba_(gil_|unpickle|do_raise|runtime_build_excinfo)|NRT_Free")
 _NEVER_CALLED = "diag_never_called_{}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from diag.runtime.arrays import Numbers, Times
+from diag.runtime.kernels.loader import call
 
 
 class Thinning:
@@ -29,27 +30,23 @@ class Thinning:
         begins_group[gaps] = True
         heads = np.flatnonzero(begins_group)
         tails, first_groups = np.append(heads[1:], len(start)) - 1, np.searchsorted(heads, firsts)
-        # Row n has the nth sample of each group. A short group repeats its last.
-        self._members = np.minimum(heads + np.arange(sizes.max())[:, None], tails)
         # A group has up to three points: a break before it, and its two values.
         has_point = np.zeros((len(heads), 3), np.bool_)
         has_point[np.searchsorted(heads, gaps), 0] = has_point[:, 1] = True
         has_point[:, 2] = np.repeat(sizes > 1, np.diff(first_groups, append=len(heads)))
-        groups, places = np.nonzero(has_point)
-        self._points = places * len(heads) + groups
+        self._stops, self._has_point = tails + 1, has_point.view(np.int8)
         closing = np.where(tails > heads, start[tails], (start[tails] + end[tails]) // 2)
-        self.instants: Times = np.concatenate([end[heads - 1], start[heads], closing])[self._points]
-        self.edges: list[int] = [*np.searchsorted(groups, first_groups).tolist(), len(groups)]
+        self.instants: Times = np.column_stack([end[heads - 1], start[heads], closing])[has_point]
+        points = np.add.reduceat(self._has_point.ravel(), 3 * first_groups, dtype=np.int64)
+        self.edges: list[int] = [0, *np.cumsum(points).tolist()]
         """Chart n has the points from `edges[n]` up to `edges[n + 1]`."""
 
     def __call__(self, values: Numbers) -> Numbers:
-        members = values.take(self._members)
-        low, high = np.fmin.reduce(members), np.fmax.reduce(members)
-        rising = np.ones(len(low), np.bool_)
-        for row in members[::-1]:
-            rising = (row == low) | (rising & (row != high))
-        pair = np.where(rising, low, high), np.where(rising, high, low)
-        return np.concatenate([np.full(len(low), np.nan), *pair]).take(self._points)
+        values, out = np.ascontiguousarray(values, np.float64), np.empty(len(self.instants))
+        if len(values) != self._stops[-1]:
+            raise ValueError("there must be a value for each sample")
+        call("thinned", values, len(self._stops), self._stops, self._has_point, out)
+        return out
 
 
 def _after_gaps(start: Times, end: Times, firsts: Times, widest_unseen: Times) -> Times:

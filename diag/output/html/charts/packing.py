@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import json
 import math
 from collections.abc import Sequence
@@ -10,10 +9,11 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import polars as pl
 
 from diag.runtime.arrays import Numbers
+from diag.runtime.kernels.loader import call
 
+_LONGEST_STEP = 20
 _STAND_IN = {"packed": 0}
 _STAND_IN_AS_JSON = b'{"packed":0}'
 """No text can hold this, since JSON escapes the quotes in a text."""
@@ -21,8 +21,12 @@ _STAND_IN_AS_JSON = b'{"packed":0}'
 
 def packed(values: Numbers, decimals: int | None = None) -> dict[str, Any]:
     """Unless `decimals` is given, to about four digits of the largest value."""
-    (decimals,), steps = _steps([values], [decimals])
-    return {"decimals": decimals, "steps": [None if x != x else int(x) for x in steps.tolist()]}
+    known = np.isfinite(values)
+    if decimals is None:
+        decimals = _decimals(float(np.abs(values[known]).max(initial=0)))
+    steps = np.full(len(values), None)
+    steps[known] = np.diff(np.rint(values[known] * 10.0**decimals), prepend=0).astype(np.int64)
+    return {"decimals": decimals, "steps": steps.tolist()}
 
 
 class BulkPacker:
@@ -50,39 +54,19 @@ class BulkPacker:
     def _fillings(self) -> list[bytes]:
         if not self._series:
             return []
-        decimals, steps = _steps(self._series, self._decimals)
-        file = io.BytesIO()
-        column = pl.Series(steps, nan_to_null=True).cast(pl.Int64).to_frame()
-        column.write_csv(file, include_header=False, line_terminator=",", null_value="null")
-        text = file.getvalue()
-        commas = np.flatnonzero(np.frombuffer(text, np.uint8) == ord(","))
-        ends = commas[np.cumsum([len(each) for each in self._series]) - 1].tolist()
+        values, count = np.concatenate(self._series, dtype=np.float64), len(self._series)
+        stops, largest = np.cumsum([len(each) for each in self._series]), np.empty(count)
+        call("largest_sizes", values, count, stops, largest)
+        wanted = zip(self._decimals, largest.tolist(), strict=True)
+        decimals = [_decimals(size) if places is None else places for places, size in wanted]
+        text, ends = np.empty(_LONGEST_STEP * len(values), np.uint8), np.empty(count, np.int64)
+        scales = np.array([10.0**places for places in decimals])
+        call("write_steps", values, count, stops, scales, text, ends)
+        written = text[: ends[-1]].tobytes()
         return [
-            b'{"decimals":%d,"steps":[%b]}' % (places, text[before + 1 : end])
-            for places, (before, end) in zip(decimals, pairwise([-1, *ends]), strict=True)
+            b'{"decimals":%d,"steps":[%b]}' % (places, written[begin:end][:-1])
+            for places, (begin, end) in zip(decimals, pairwise([0, *ends.tolist()]), strict=True)
         ]
-
-
-def _steps(series: Sequence[Numbers], wanted: Sequence[int | None]) -> tuple[list[int], Numbers]:
-    """The decimals of each series, and all their steps in a row. An unknown value has NaN."""
-    lengths = np.array([len(each) for each in series])
-    values, firsts = np.concatenate(series, dtype=np.float64), np.cumsum(lengths) - lengths
-    if not len(values):
-        return [each or 0 for each in wanted], values
-    known = np.isfinite(values)
-    values[~known] = 0
-    largest = np.maximum.reduceat(np.abs(values), firsts).tolist()
-    decimals = [_decimals(x) if n is None else n for n, x in zip(wanted, largest, strict=True)]
-    values *= np.repeat([10.0**n for n in decimals], lengths)
-    whole = np.rint(values[known])
-    steps = np.diff(whole, prepend=0)
-    # Each series counts from zero again.
-    counts = np.add.reduceat(known, firsts, dtype=np.int64)
-    anew = (np.cumsum(counts) - counts)[counts > 0]
-    steps[anew] = whole[anew]
-    values.fill(np.nan)
-    values[known] = steps
-    return decimals, values
 
 
 def _decimals(largest: float) -> int:

@@ -139,7 +139,10 @@ class _Samples:
 
     def __init__(self, rows: Mapping[Window, range], axis: Axis) -> None:
         self._axis, self._windows = axis, np.array(list(rows), np.int64)
-        self._rows = [slice(each.start, each.stop) for each in rows.values()]
+        self._rows: list[range] = []
+        for each in rows.values():  # Days in a row are fetched at once.
+            follows = self._rows and self._rows[-1].stop == each.start
+            self._rows.append(range(self._rows.pop().start, each.stop) if follows else each)
         counts = np.array([len(each) for each in rows.values()])
         self.firsts: Times = np.cumsum(counts) - counts
         self._lasts = self.firsts + counts - 1
