@@ -5,8 +5,8 @@ They are pickles and machine code, so a folder that others can write is never us
 
 from __future__ import annotations
 
-import hashlib
 import os
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -18,7 +18,7 @@ from diag.dsl.messages import Message
 from diag.dsl.support.folder_trust import why_unsafe
 from diag.dsl.support.notices import tell_once
 
-_DIGEST_SIZE = 32
+_CHECKSUM_SIZE = 4
 _ROOM_FOR_A_KIND = 200_000_000
 _LEAST_SIZE = 200_000
 """What any file counts as, in bytes, which bounds their number."""
@@ -91,8 +91,13 @@ def recall(name: str) -> bytes | None:
         stored = (folder / name).read_bytes()
     except OSError:
         return None
-    digest, content = stored[:_DIGEST_SIZE], stored[_DIGEST_SIZE:]
-    return content if hashlib.sha256(content).digest() == digest else None
+    checksum, content = stored[:_CHECKSUM_SIZE], stored[_CHECKSUM_SIZE:]
+    return content if content and _checksum(content) == checksum else None
+
+
+def _checksum(content: bytes) -> bytes:
+    """Against damage only: whoever could forge a file could forge any digest beside it."""
+    return zlib.crc32(content).to_bytes(_CHECKSUM_SIZE)
 
 
 def keep_only_latest(pattern: str) -> None:
@@ -112,7 +117,7 @@ def keep(name: str, content: bytes) -> None:
     draft = folder / f".{name}.{os.urandom(4).hex()}.tmp"
     try:
         draft.touch(mode=0o644, exist_ok=False)  # Whatever the umask, only the user may write.
-        draft.write_bytes(hashlib.sha256(content).digest() + content)
+        draft.write_bytes(_checksum(content) + content)
         draft.replace(folder / name)
     except OSError:
         with suppress(OSError):

@@ -69,6 +69,7 @@ class Involved:
             if definition and definition.stage in ("signal", "condition"):
                 found = plotted(definition, self._traces, self._say)
                 (signals if definition.stage == "signal" else conditions).append(found)
+                signals += self._switches_behind(definition)
             elif term.word in terms.COMPARISONS:
                 comparisons.append(self._comparison(term, positive, rule))
             elif term.typed.node.op == "sensor":
@@ -124,15 +125,16 @@ class Involved:
         return definition.node.truth and bool(self._say.words(definition.words))
 
     def _into(self, term: Term) -> list[Term]:
-        definition, parts = terms.named(term, self._program), terms.made_of(term, self._program)
+        definition = terms.named(term, self._program)
         if term.typed.grain == CONSTANT or term.typed.node.op == "sensor":
             return []
         if definition and definition.stage in ("signal", "trait"):
             return []  # A trait comes from other times than these; the finding names it.
         if definition and definition.stage == "condition":
-            return self._switches(parts)  # It is drawn as a lane, and so are they.
+            return []  # It is drawn as a lane, and so are the switches behind it.
         if self._is_state(definition) and term.typed.node in self._within_a_state:
             return []  # Too far from the finding.
+        parts = terms.made_of(term, self._program)
         if definition or term.word == "or":
             return self._holding(parts)
         if (branch := self._readings.branch_taken(term, self._episode)) is not None:
@@ -151,6 +153,11 @@ class Involved:
             return []
         named = terms.named(gate, self._program)
         return [gate] if named and named.stage == "condition" else self._switches([gate])
+
+    def _switches_behind(self, definition: Definition) -> list[Plotted | None]:
+        below = self._program.dependencies(definition) if definition.stage == "condition" else ()
+        switches = (each for each in below if each.stage == "signal" and each.node.truth)
+        return [plotted(each, self._traces, self._say) for each in switches]
 
     def _switches(self, roots: list[Term]) -> list[Term]:
         def is_switch(node: Node) -> bool:
