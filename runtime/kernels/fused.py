@@ -56,7 +56,16 @@ from diag.runtime.kernels.elementwise import (
     exceeds,
     soft,
 )
-from diag.runtime.kernels.lanes import ALL_LANES, LANES, above, lowest_bit, up_to
+from diag.runtime.kernels.lanes import (
+    ALL_LANES,
+    ALL_OF_THEM,
+    LANES,
+    above,
+    all_above,
+    all_up_to,
+    lowest_bit,
+    up_to,
+)
 from diag.runtime.kernels.packing import copy, end_of_run, fill, load, take
 from diag.runtime.kernels.sums import MIN, PARTIAL, conclude, sum_up
 from diag.runtime.kernels.tables import (
@@ -259,6 +268,14 @@ def _write_sides(x: Floats, limits: Floats, row: int, n: int, tag: int, stream: 
     was_over, was_under = int(x[0] > limit), int(x[0] <= limit)
     current = over if was_over else under if was_under else neither
     while i + LANES <= n:
+        if was_over:
+            while i + LANES <= n and all_above(x, i, limit) == ALL_OF_THEM:
+                i += LANES
+        elif was_under:
+            while i + LANES <= n and all_up_to(x, i, limit) == ALL_OF_THEM:
+                i += LANES
+        if i + LANES > n:
+            break
         are_over, are_under = above(x, i, limit), up_to(x, i, limit)
         changes = are_over ^ (are_over << 1 | was_over) | are_under ^ (are_under << 1 | was_under)
         changes &= ALL_LANES

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any, cast
 
 from llvmlite import ir
@@ -10,25 +11,42 @@ from numba import types
 from numba.extending import intrinsic
 
 LANES = 32
-ALL_LANES = (1 << LANES) - 1
+ALL_LANES, ALL_OF_THEM = (1 << LANES) - 1, 255
 
 
-def _comparing(element: Any, compare: Callable[[Any, Any, Any], Any]) -> Callable[..., int]:
-    """The function takes a series, the first place to look at, and a value to compare with."""
+def _comparing(
+    element: Any, compare: Callable[[Any, Any, Any], Any], width: int = LANES
+) -> Callable[..., int]:
+    """The function takes a series, the first place to look at, and a value to compare with.
+
+    With a smaller `width`, a bit says that its lane holds in each of the parts of that width.
+    """
 
     def typed(_context: Any, series: Any, _first: Any, _value: Any) -> Any:
         def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
             pointer, first, value = arguments
-            lanes = ir.VectorType(value.type, LANES)
-            place = builder.bitcast(builder.gep(pointer, [first]), lanes.as_pointer())
+            lanes = ir.VectorType(value.type, width)
             one = builder.insert_element(lanes(None), value, ir.IntType(32)(0))
-            each = builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), LANES)(None))
-            answers = compare(builder, builder.load(place, align=1), each)
-            return builder.zext(builder.bitcast(answers, ir.IntType(LANES)), ir.IntType(64))
+            each = builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), width)(None))
+            answers = []
+            for offset in range(0, LANES, width):
+                place = builder.gep(pointer, [builder.add(first, first.type(offset))])
+                values = builder.load(builder.bitcast(place, lanes.as_pointer()), align=1)
+                answers.append(compare(builder, values, each))
+            bits = builder.bitcast(reduce(builder.and_, answers), ir.IntType(width))
+            return builder.zext(bits, ir.IntType(64))
 
         return types.int64(series, types.int64, element), generate
 
     return cast(Callable[..., int], intrinsic(typed))
+
+
+def _above(builder: Any, a: Any, b: Any) -> Any:
+    return builder.fcmp_ordered(">", a, b)
+
+
+def _up_to(builder: Any, a: Any, b: Any) -> Any:
+    return builder.fcmp_ordered("<=", a, b)
 
 
 def _lowest_bit(_context: Any, _bits: Any) -> Any:
@@ -39,6 +57,7 @@ def _lowest_bit(_context: Any, _bits: Any) -> Any:
 
 
 other_than = _comparing(types.int8, lambda builder, a, b: builder.icmp_signed("!=", a, b))
-above = _comparing(types.float64, lambda builder, a, b: builder.fcmp_ordered(">", a, b))
-up_to = _comparing(types.float64, lambda builder, a, b: builder.fcmp_ordered("<=", a, b))
+above, up_to = _comparing(types.float64, _above), _comparing(types.float64, _up_to)
+# Several times as quick, where it only matters whether all do: these then give ALL_OF_THEM.
+all_above, all_up_to = _comparing(types.float64, _above, 8), _comparing(types.float64, _up_to, 8)
 lowest_bit = cast(Callable[[int], int], intrinsic(_lowest_bit))

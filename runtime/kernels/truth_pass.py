@@ -86,7 +86,7 @@ def truth_pass(program: int, instructions: int, table: int, first: int, free: in
             room[part] += 8 * most
             continue
         if op <= BOTH_KNOWN:
-            count = _joined(op, p, a[RUN_COUNT], q, out)
+            count = _joined(op, p, q, b[RUN_COUNT], out)
         elif op == IF:
             count = _chosen(p, a[RUN_COUNT], q, ints_at(c[RUNS]), out)
         elif op <= KNOWN:
@@ -106,17 +106,20 @@ def truth_pass(program: int, instructions: int, table: int, first: int, free: in
 
 
 @inner
-def _joined(op: int, p: Ints, runs: int, q: Ints, out: Ints) -> int:
-    i = j = count = 0
+def _joined(op: int, p: Ints, q: Ints, runs: int, out: Ints) -> int:
+    """`runs` are those of q. Mostly one side changes far more often, which the processor learns."""
+    i = count = 0
     last = _DEGREES
-    while i < 2 * runs:
-        x, y, stop = p[i + 1], q[j + 1], min(p[i], q[j])
-        value = min(x, y) if op == AND else max(x, y) if op == OR else x if x else y
-        if op == BOTH_KNOWN:
-            value = min(x, y) if x and y else 0
-        count, last = count + (value != last), value
-        out[2 * count - 2], out[2 * count - 1] = stop, value
-        i, j = i + 2 * (p[i] == stop), j + 2 * (q[j] == stop)
+    for j in range(0, 2 * runs, 2):
+        stop, y, is_last = q[j], q[j + 1], False
+        while not is_last:
+            x, is_last = p[i + 1], p[i] >= stop
+            value = min(x, y) if op == AND else max(x, y) if op == OR else x if x else y
+            if op == BOTH_KNOWN:
+                value = min(x, y) if x and y else 0
+            count, last = count + (value != last), value
+            out[2 * count - 2], out[2 * count - 1] = min(p[i], stop), value
+            i += 2 * (p[i] <= stop) if is_last else 2
     return count
 
 
