@@ -88,9 +88,11 @@ def lower(
     return plan
 
 
-def scheduled(plan: Plan, roots: Iterable[Node]) -> Schedule:
+def scheduled(plan: Plan, roots: Iterable[Node], packed_too: bool = False) -> Schedule:
+    """With `packed_too`, it also says when the truths over the samples are done with."""
     made = {each for step in plan for each in step.outputs}
-    long = set(filter(is_long_series, made))
+    long = {x for x in made if (x.grain == SAMPLE if packed_too else is_long_series(x))}
+    long -= {each.grain.run_of for each in made}  # Axes are made of those when first needed.
     wanted, spent = made.intersection(roots), []
     for step in reversed(plan):
         inputs = step.inputs

@@ -1,5 +1,5 @@
 """Runs plans.
 
 In: `Inputs`, and the nodes that are wanted. Out: a series for each.
-Read first: `execute.py`.
+Read first: `execute.py`, then `steps.py`.
 """

@@ -1,20 +1,16 @@
-"""Runs plans."""
+"""Runs plans, and says how long their results are kept."""
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cached_property, partial
 from typing import cast
 
 import numpy as np
-import polars as pl
 
-from diag.compiler.ir.folding import tolerance
 from diag.compiler.ir.grain import DAY, SAMPLE, Grain
 from diag.compiler.ir.graph import Node
-from diag.compiler.ir.instructions import PASS_WIDTH, SLOT_WIDTH, VALUES
 from diag.compiler.ir.operators import SUN_OPERATORS
 from diag.compiler.ir.plan import (
     Frame,
@@ -22,31 +18,28 @@ from diag.compiler.ir.plan import (
     KernelCall,
     Plan,
     Schedule,
-    Select,
     Step,
-    TruthPass,
     is_long_series,
+    is_packed,
     is_reading,
 )
 from diag.compiler.lower.lower import lower, scheduled
 from diag.compiler.lower.narrow import lower_narrowly
-from diag.compiler.lower.polars_expressions import column_name, expressions
 from diag.dsl.support.latest import Latest
-from diag.runtime.arrays import Series, Times, address, give_memory_back
+from diag.runtime.arrays import Series, Times, give_memory_back
 from diag.runtime.execute.frames import Described, described
-from diag.runtime.execute.fused_loop import run_loop
-from diag.runtime.execute.operators import CALLS, TAKE_PACKED
 from diag.runtime.execute.room import Room
 from diag.runtime.execute.shelf import Shelf
-from diag.runtime.kernels.loader import call
+from diag.runtime.execute.steps import Steps
 from diag.runtime.signals import inputs as signal_inputs
-from diag.runtime.signals.inputs import Inputs, SignalData
+from diag.runtime.signals.inputs import Inputs
 from diag.runtime.threads import run_all, threads_for
 from diag.runtime.time import scans
 from diag.runtime.time.axes import Axis
 from diag.runtime.time.packed import Packed, Stored, unpacked
 
 _MOST_SCANS_AT_ONCE = 16
+_MOST_RUNS_KEPT = 20_000
 _FEW_ROWS = 8
 """Up to this part of a series is worth computing by itself."""
 _DEAR = frozenset({"rolling", "summary", "reference", "meter_steps", "active", *SUN_OPERATORS})
@@ -67,10 +60,8 @@ def _side_by_side(plan: Plan, most: int) -> Iterator[range]:
 
 def _is_dear(target: Node) -> bool:
     """Whether it takes longer than handing it to another thread does."""
-    return (
-        target.op in _DEAR
-        and (target.args[0] if target.op == "summary" else target).grain == SAMPLE
-    )
+    along = target.args[0] if target.op == "summary" else target
+    return target.op in _DEAR and along.grain == SAMPLE
 
 
 def _loops_over_samples(step: Step) -> bool:
@@ -118,7 +109,9 @@ class Evaluation:
             *before, last = schedule.steps
             if isinstance(last, FusedLoop) and not any(map(_loops_over_samples, before)):
                 self.execute(schedule._replace(steps=before))
-                return self._some_rows(last, low, high, schedule.spent[-1])
+                found = Steps(self, self._shelf).some_rows(last, range(low, high))
+                self._let_go(schedule.spent[-1])
+                return found
         stored = self._stored(target)
         return stored[rows] if isinstance(stored, np.ndarray) else stored.rows(low, high)
 
@@ -143,8 +136,11 @@ class Evaluation:
                 self._axes[grain] = samples.calendar(grain.name, self.inputs.clock)
         return self._axes[grain]
 
-    def frame(self, frame: Frame) -> Times:
-        return self._described(frame).numbers
+    def frame(self, frame: Frame) -> Described:
+        if frame not in self._frames:
+            # Of two threads, the first one's stays: a kernel may be reading it.
+            self._frames.setdefault(frame, described(frame, self.axis, self.inputs.clock))
+        return self._frames[frame]
 
     def compute(self, targets: Iterable[Node]) -> None:
         """Many at once share their passes over the samples."""
@@ -165,21 +161,34 @@ class Evaluation:
     def execute(self, schedule: Schedule) -> None:
         plan, threads = schedule.steps, threads_for(len(self.inputs.samples))
         most = 1 if threads == 1 or self._is_long else _MOST_SCANS_AT_ONCE
-        room = Room(self._shelf.memory)
+        room, steps, memory = Room(), Steps(self, self._shelf), self._shelf.memory
         for together in _side_by_side(plan, most):
             if self._is_long and any(map(_is_bulky, plan[together.start].outputs)):
                 give_memory_back()
-            run_all([partial(self._run, plan[n], room) for n in together], threads)
+            memory[id(room.kept)] = room.kept
+            run_all([partial(steps.run, plan[n], room) for n in together], threads)
             room.clear_scratch()
+            if self._is_long:
+                # Each result gets an array of its own, which can be let go by itself.
+                for each in plan[together.start].outputs:
+                    steps.put(each, self._stored(each))
+                del memory[id(room.kept)]
+                room = Room()
             for n in together:
-                for each in schedule.spent[n]:
-                    self._shelf.drop(each)
+                self._let_go(schedule.spent[n])
+
+    def _let_go(self, spent: Iterable[Node]) -> None:
+        for each in spent:
+            # Evidence and charts ask for truths again, and most take next to no room.
+            if not is_packed(each) or len(self.packed(each).runs) > _MOST_RUNS_KEPT:
+                self._shelf.drop(each)
 
     def _schedule(self, roots: tuple[Node, ...]) -> Schedule:
         computed, schedule = self._shelf.slots, self._plans.get((roots, self._is_long))
         if schedule is None or not computed.keys() >= schedule.needs:
             plan = (lower_narrowly if self._is_long else lower)(roots, computed)
-            schedule = self._plans.keep((roots, self._is_long), scheduled(plan, roots))
+            schedule = scheduled(plan, roots, packed_too=self._is_long)
+            self._plans.keep((roots, self._is_long), schedule)
         return schedule
 
     def _stored(self, target: Node) -> Stored:
@@ -188,89 +197,3 @@ class Evaluation:
         if target not in self._shelf.slots:
             self.compute([target])
         return self._shelf.get(target, len(self.axis(target.grain)))
-
-    def _put(self, target: Node, stored: Stored) -> None:
-        self._shelf.put(target, stored, len(self.axis(target.grain)))
-
-    def _described(self, frame: Frame) -> Described:
-        found = self._frames.get(frame)
-        return found or self._frames.setdefault(
-            frame, described(frame, self.axis, self.inputs.clock)
-        )
-
-    def _run(self, step: Step, room: Room) -> None:
-        match step:
-            case FusedLoop():
-                self._loop(step, room)
-            case TruthPass():
-                self._truths(step, room)
-            case Select():
-                self._select(step)
-            case KernelCall() if is_reading(step.output):
-                self._put(step.output, self._reading(step.output))
-            case KernelCall():
-                self._call(step.output)
-
-    def _table(self, step: FusedLoop | TruthPass, others: int = 0) -> tuple[array[int], int]:
-        """The step's table, and the slot of its first output."""
-        frames = [self._described(each).slot for each in step.frames]
-        table = self._shelf.table(step.inputs, frames, len(step.outputs) + others)
-        return table, len(step.inputs) + len(frames)
-
-    def _loop(self, loop: FusedLoop, room: Room) -> None:
-        (table, first), rows = self._table(loop), len(self.axis(loop.grain))
-        # Long series get arrays of their own, so that each can be let go when it is done with.
-        places = range(loop.truths, loop.truths + loop.series * (loop.grain == SAMPLE))
-        long = {place: np.empty(rows) for place in places}
-        for place, series in long.items():
-            table[(first + place) * SLOT_WIDTH + VALUES] = address(series)
-        run_loop(loop, table, range(rows), room)
-        self._shelf.take_from(table, first, loop.outputs)
-        for place, series in long.items():
-            self._put(loop.outputs[place], series)
-
-    def _some_rows(self, loop: FusedLoop, low: int, high: int, spent: list[Node]) -> Series:
-        """Of a loop whose only output is a series of numbers."""
-        (table, first), found = self._table(loop), np.empty(high - low)
-        assert len(loop.outputs) == loop.series == 1
-        table[first * SLOT_WIDTH + VALUES] = address(found) - found.itemsize * low
-        run_loop(loop, table, range(low, high), Room([]))
-        for each in spent:
-            self._shelf.drop(each)
-        return found
-
-    def _truths(self, step: TruthPass, room: Room) -> None:
-        (table, first), count = self._table(step, step.others), len(step.code) // PASS_WIDTH
-        program, done = (step.code.buffer_info()[0], count, table.buffer_info()[0]), 0
-        while (done := call("truth_pass", *program, done, room.address)) < count:
-            room.grow()
-        self._shelf.take_from(table, first, step.outputs)
-
-    def _select(self, step: Select) -> None:
-        frame = pl.DataFrame([pl.Series(column_name(n), self[n]) for n in step.inputs])
-        computed = frame.select(expressions(step.outputs))
-        for output, column in zip(step.outputs, computed, strict=True):
-            self._put(output, column.to_numpy())
-
-    def _call(self, target: Node) -> None:
-        # An `unless` needs only the stretches of its many rivals, and asks for those itself.
-        given = target.args[:1] if target.op == "unless" else target.args
-        args = [self._argument(each, target.op in TAKE_PACKED) for each in given]
-        with np.errstate(all="ignore"):
-            self._put(target, CALLS[target.op](self, target, *args))
-
-    def _argument(self, arg: Node, packed: bool) -> object:
-        if arg.op == "const":
-            return arg.value
-        return self.packed(arg) if packed and arg.truth else self[arg]
-
-    def _reading(self, target: Node) -> Stored:
-        source = target.args[0] if target.args else target
-        name, part = cast(tuple[str, str], source.value)
-        data = self.inputs.signals[name]
-        if part == "reading" and (data.kept is not None or data.dropped is not None):
-            data = SignalData(data.values)
-        if target.op == "plausible":
-            low, high = (cast(float, limit.value) for limit in target.args[1:])
-            data = data.within(low - tolerance(low), high + tolerance(high))
-        return data.for_kernels

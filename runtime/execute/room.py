@@ -20,8 +20,9 @@ class Room:
     An array for each of a plan's thousands of small results would cost more than computing them.
     """
 
-    def __init__(self, kept: list[Series]) -> None:
-        self._chunks: dict[int, list[Series]] = {KEPT: kept, SCRATCH: []}
+    def __init__(self) -> None:
+        self.kept: list[Series] = []
+        self._chunks: dict[int, list[Series]] = {KEPT: self.kept, SCRATCH: []}
         self._free = array("q", [0] * (BYTES_WANTED + 1))
         self._scratch_begins = 0
         self.address = self._free.buffer_info()[0]

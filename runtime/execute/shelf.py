@@ -24,8 +24,8 @@ class Shelf:
 
     def __init__(self) -> None:
         self.slots: dict[Node, bytes] = {}
-        self.memory: list[Series] = []
-        """What the kernels' own results lie in."""
+        self.memory: dict[int, list[Series]] = {}
+        """What the kernels' own results lie in, by its `id`."""
         self.objects: dict[Node, Stored] = {}
 
     def put(self, target: Node, stored: Stored, size: int) -> None:

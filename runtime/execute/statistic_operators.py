@@ -41,7 +41,7 @@ def per_period(run: Context, target: Node, x: Numbers, gate: Packed, more: Any =
     kind, source, periods = str(target.value), target.args[0].grain, run.axis(target.grain)
     axis, more = run.axis(source), np.nan if more is None else more
     if kind not in ("median", "percentile"):
-        frame, y = run.frame(Frame.of_summary(target)), _second(kind, axis, x, more)
+        frame, y = run.frame(Frame.of_summary(target)).numbers, _second(kind, axis, x, more)
         return statistics.of_moments(kind, statistics.moments_of_periods(frame, x, y, gate))
     if np.isnan(more):
         return np.full(len(periods), np.nan)

@@ -24,6 +24,7 @@ def test_the_result_is_the_same_on_many_threads_and_with_little_kept(monkeypatch
         monkeypatch.setattr(module, "threads_for", lambda rows: 5)
     monkeypatch.setattr(inputs, "ROWS_OF_A_LONG_LOG", 0)
     monkeypatch.setattr(loops, "_ENTRIES_IN_A_STREAM", 1000)
+    monkeypatch.setattr(execute, "_MOST_RUNS_KEPT", 3)
     assert result() == alone
 
 
