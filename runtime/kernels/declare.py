@@ -7,13 +7,14 @@ can load it without importing Numba; see loader.py.
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba import types
 from numba.core.ccallback import CFunc
-from numba.extending import intrinsic
+from numba.extending import intrinsic, is_jitted
 from numpy.typing import NDArray
 
 from diag.runtime.kernels.numba_cache import use_disk_cache
@@ -39,36 +40,54 @@ def entry(function: _Function) -> _Function:
     return function
 
 
+def _inner(function: _Function, **options: Any) -> _Function:
+    return cast(_Function, numba.njit(**_OPTIONS, no_cfunc_wrapper=True, **options)(function))
+
+
 def inner(function: _Function) -> _Function:
-    return cast(_Function, numba.njit(**_OPTIONS, no_cfunc_wrapper=True)(function))
+    """A function that kernels call. Its annotations are its signature too."""
+    return _inner(function)
 
 
 def inlined(function: _Function) -> _Function:
     """It becomes part of each loop that calls it, which can then be vectorised."""
-    return cast(
-        _Function, numba.njit(**_OPTIONS, no_cfunc_wrapper=True, forceinline=True)(function)
-    )
+    return _inner(function, forceinline=True)
 
 
 def reordering(*liberties: str) -> Callable[[_Function], _Function]:
     """An inner function whose sums may be taken in any order, and so in vectors."""
-    compiled = numba.njit(**_OPTIONS, no_cfunc_wrapper=True, fastmath=set(liberties))
-    return cast(Callable[[_Function], _Function], compiled)
+    return lambda function: _inner(function, fastmath=set(liberties))
 
 
 def parameters(function: Callable[..., object]) -> list[str]:
-    """`int`, `float`, or the element type of a pointer."""
+    """`int`, `float`, `bool`, or the element type of a pointer."""
     written = [kind for name, kind in function.__annotations__.items() if name != "return"]
     return [_POINTERS.get(kind, kind) for kind in written]
 
 
+def _argument_types(function: Callable[..., object]) -> tuple[Any, ...]:
+    scalars = {"int": types.int64, "float": types.float64, "bool": types.boolean}
+    return tuple(scalars.get(p) or types.CPointer(getattr(types, p)) for p in parameters(function))
+
+
+def _compile_callees(function: Any) -> None:
+    """Each once. Left to itself, Numba compiles one again for each constant that it is given."""
+    for name in function.__code__.co_names:
+        callee = function.__globals__.get(name)
+        if is_jitted(callee) and not callee.signatures:
+            _compile_callees(callee.py_func)
+            callee.compile(_argument_types(callee.py_func))
+            callee.disable_compile()
+
+
 def compile_entry(function: Callable[..., object], sources: str | None = None) -> Any:
     """With `sources`, a digest of the kernels' code, the result is kept in the cache folder."""
-    scalars = {"int": types.int64, "float": types.float64}
-    arguments = [scalars.get(p) or types.CPointer(getattr(types, p)) for p in parameters(function)]
-    kernel = CFunc(function, (tuple(arguments), types.int64), {}, {"error_model": "numpy"})
-    if sources is not None:
-        use_disk_cache(kernel, function, sources)
+    signature = _argument_types(function), types.int64
+    kernel = CFunc(function, signature, {}, {"error_model": "numpy"})
+    if sources is None:
+        _compile_callees(function)
+    else:
+        use_disk_cache(kernel, function, sources, partial(_compile_callees, function))
     kernel.compile()
     return kernel
 

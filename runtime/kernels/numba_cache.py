@@ -19,22 +19,31 @@ from numba.core.serialize import dumps
 from diag.dsl.support.disk_cache import keep, recall
 
 
-def use_disk_cache(compiled: Any, function: Callable[..., object], sources: str) -> None:
+def use_disk_cache(
+    compiled: Any,
+    function: Callable[..., object],
+    sources: str,
+    if_missing: Callable[[], object] = lambda: None,
+) -> None:
     """`compiled` is Numba's object for `function`; `sources` is a digest of all that it calls."""
     name = f"{function.__module__}.{function.__qualname__}"
-    compiled._cache = _DiskCache((name, sources))  # Numba has no public way to give it a cache.
+    # Numba has no public way to give it a cache.
+    compiled._cache = _DiskCache((name, sources), if_missing)
 
 
 class _DiskCache:
     """The two methods that Numba calls when it compiles."""
 
-    def __init__(self, identity: object) -> None:
-        self._identity = identity
+    def __init__(self, identity: object, if_missing: Callable[[], object]) -> None:
+        self._identity, self._if_missing = identity, if_missing
 
     def load_overload(self, signature: object, context: Any) -> Any:
         context.refresh()
         content = recall(self._entry(signature, context.codegen()))
-        return None if content is None else CompileResult._rebuild(context, *pickle.loads(content))
+        if content is None:
+            self._if_missing()
+            return None
+        return CompileResult._rebuild(context, *pickle.loads(content))
 
     def save_overload(self, signature: object, result: Any) -> None:
         if not result.library.has_dynamic_globals:  # Such code holds addresses of this process.
