@@ -6,7 +6,7 @@ import math
 from collections.abc import Hashable, Iterator
 
 from diag.compiler.bind.program import BoundCheck, BoundProgram
-from diag.compiler.ir.graph import room_to_recurse
+from diag.compiler.ir.graph import no_collecting, room_to_recurse
 from diag.compiler.ir.program import Verdict
 from diag.compiler.ir.schedules import windows_by_weekday
 from diag.compiler.ir.values import show_value
@@ -24,7 +24,7 @@ def judge(
 ) -> Findings:
     """`absent_parts` names rulesets and groups that are about parts which the plant lacks."""
     program, run = plant.program, Evaluation(inputs, plant.plans)
-    with room_to_recurse():
+    with room_to_recurse(), no_collecting():
         run.compute([*plant.roots, *shares_for_days(plant, inputs), *trait_series(plant)])
         faults = judge_faults(plant, run)
         checks = {n: _check(program.checks[n], check, plant) for n, check in plant.checks.items()}

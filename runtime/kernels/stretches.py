@@ -10,6 +10,7 @@ def stretches(
     start: Longs,
     end: Longs,
     longer_by: int,
+    pace: int,
     breaks: Longs,
     runs: Ints,
     count: int,
@@ -28,10 +29,12 @@ def stretches(
         stop, value = min(runs[2 * run], breaks[part]), runs[2 * run + 1]
         if value > 0:
             if not inside:
-                out[found], out[2 * room + found], out[4 * room + found] = row, start[row], value
+                out[found], out[4 * room + found] = row, value
+                out[2 * room + found] = start[0] + row * pace if pace else start[row]
                 found += 1
             at = found - 1
-            out[room + at], out[3 * room + at] = stop - 1, end[stop - 1] + longer_by
+            out[room + at] = stop - 1
+            out[3 * room + at] = start[0] + stop * pace if pace else end[stop - 1] + longer_by
             out[4 * room + at] = max(out[4 * room + at], value)
         inside, row = value > 0, stop
         run += stop == runs[2 * run]

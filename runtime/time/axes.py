@@ -114,10 +114,10 @@ class Axis:
         return np.append(np.flatnonzero(self.end[:-1] < self.start[1:]) + 1, len(self))
 
     @cached_property
-    def addresses(self) -> tuple[int, int, int, int]:
-        """Of the starts; of the ends, once `even_length` is added; that length; of the breaks."""
+    def addresses(self) -> tuple[int, ...]:
+        """The first arguments of the kernel `stretches`."""
         ends = self.start if self.even_length else self.end
-        return address(self.start), address(ends), self.even_length, address(self.breaks)
+        return address(self.start), address(ends), self.even_length, self.pace, address(self.breaks)
 
     @cached_property
     def even_stretches(self) -> Times:

@@ -120,7 +120,9 @@ def parse_stamps(
     if len(columns) == 1 and isinstance(first.dtype, pl.Datetime | pl.Date):
         zone = first.dtype.time_zone if isinstance(first.dtype, pl.Datetime) else None
         in_micros = isinstance(first.dtype, pl.Datetime) and first.dtype.time_unit == "us"
-        return _stamps(first.to_physical() if in_micros else first.dt.epoch("us"), zone=zone)
+        return _stamps(
+            first if in_micros and not first.has_nulls() else first.dt.epoch("us"), zone=zone
+        )
     runs = runs or Runs.of_single_rows(len(first))
     texts = [_as_text(column) for column in columns]
     if options.time_format and "%" in options.time_format:
@@ -148,6 +150,7 @@ def _stamps(
 ) -> Stamps:
     # So far off that no time of day brings it back among the readable.
     numbers = (values.fill_null(LATEST + DAY) if values.has_nulls() else values).to_numpy()
+    numbers = numbers.view(np.int64) if numbers.dtype.kind == "M" else numbers
     written = None
     if offsets is not None and offsets.null_count() < len(offsets):
         written = offsets.fill_null(NO_OFFSET).to_numpy()
