@@ -34,10 +34,15 @@ def recognise(logs: OpenLogs | None, plant: Plant) -> Profile | None:
     names = {_key(name) for name in (*logs.titles, *(each.name for each in logs.headings))}
     for path in shipped_profiles().values():
         signatures, channels = shipped_signatures(path)
-        logged = sum(_key(channel) in names for channel in channels)
+        logged = sum(map(names.__contains__, _keys(channels)))
         if any(_fits(each, names, logged) for each in signatures):
             return load_profile(path)
     return None
+
+
+@lru_cache(maxsize=64)
+def _keys(names: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(map(_key, names))
 
 
 @lru_cache(maxsize=4096)
@@ -48,9 +53,9 @@ def _key(name: str) -> str:
 
 def _fits(signature: Signature, names: set[str], channels: int) -> bool:
     return (
-        names.issuperset(map(_key, signature.all_of))
-        and names.isdisjoint(map(_key, signature.none_of))
-        and not (signature.any_of and names.isdisjoint(map(_key, signature.any_of)))
+        names.issuperset(_keys(signature.all_of))
+        and names.isdisjoint(_keys(signature.none_of))
+        and not (signature.any_of and names.isdisjoint(_keys(signature.any_of)))
         and channels >= signature.least_channels
     )
 

@@ -45,7 +45,8 @@ def _on_gaps(track: Track, axis: Axis | None, options: ReadOptions) -> Message |
         if even_step(time):
             return None
         axis = Axis(time, standing_until(track, options.max_gap))
-    rows = axis.breaks[:-1] - 1
+    if len(rows := axis.breaks[:-1] - 1) < _FEWEST_GAPS:
+        return None
     gaps = time[rows + 1] - axis.end_at(rows)
     covered = int(axis.end_at(-1) - time[0] - gaps.sum())
     is_short = time[rows + 1] - time[rows] < _LONGEST_GAP

@@ -118,6 +118,8 @@ def _drop_lone_stamps(
             continue
         if max(own[-1] for own in times) - min(own[0] for own in times) <= NEAREST:
             continue
+        if len(indices) == 1 and _is_even(tracks[indices[0]]):
+            continue
         on_change = bool(options.events) or any(pieces[n].layout.events for n in indices)
         time = times[0] if len(times) == 1 else np.unique(np.concatenate(times))
         is_several = len({tracks[n].origin.file for n in indices}) > 1
@@ -128,6 +130,12 @@ def _drop_lone_stamps(
             if astray.any() and not pieces[index].layout.stored:
                 notes.dropped(track.origin, np.flatnonzero(astray), ASTRAY)
                 tracks[index] = keep_rows(track, np.flatnonzero(~astray))
+
+
+def _is_even(track: Track) -> bool:
+    """With so short a step that no stamp can be a lone one."""
+    span = track.time[-1] - track.time[0]
+    return bool(track.shortest <= NEAREST and track.shortest * (len(track.time) - 1) == span)
 
 
 def _with_standing(
