@@ -64,6 +64,7 @@ from diag.runtime.kernels.lanes import (
     all_above,
     all_up_to,
     lowest_bit,
+    prefetch,
     up_to,
 )
 from diag.runtime.kernels.packing import copy, end_of_run, fill, load, take
@@ -81,6 +82,7 @@ from diag.runtime.kernels.tables import (
 LOAD, FILL, TAKE, TIME_OF_DAY, TIME_SINCE, IF, INDICATOR = (LOOP_CODES[name] for name in READS)
 THRESHOLD, EXCEEDS, EQ, RISES, FALLS = (LOOP_CODES[name] for name in TESTS)
 _ARITHMETIC, _SUMS = LOOP_CODES[ARITHMETIC[0]], LOOP_CODES[SUMS[0]]
+_LINES, _MOST_LINES_AT_ONCE = BLOCK // 8, 16
 _SLOT_BITS = (1 << 24) - 1
 
 
@@ -131,10 +133,21 @@ def fused(
     blocks = longs_at(registers - 8 * instructions)
     spare, ones, lengths = registers, registers + register_size, registers + 2 * register_size
     fill(floats_at(ones), 1.0, min(BLOCK, stop - row))
-    written[0] = 0
+    written[0] = numbers = 0
+    for slot in range(own_frame):
+        numbers += slot_of(table, slot)[VALUES] != 0
+    share = min(-(-numbers * _LINES // instructions), _MOST_LINES_AT_ONCE)
     while row < stop and written[0] < enough:
-        n, weighed = min(BLOCK, stop - row), False
+        n, weighed, slot, line = min(BLOCK, stop - row), False, 0, 0
         for number in range(instructions):
+            # Each instruction asks for some of the next block, so that it arrives meanwhile.
+            while slot < own_frame and (line >= _LINES or not slot_of(table, slot)[VALUES]):
+                slot, line = slot + 1, 0
+            if slot < own_frame:
+                ahead = slot_of(table, slot)[VALUES] + 8 * (row + BLOCK)
+                for k in range(line, min(line + share, _LINES)):
+                    prefetch(ahead + 64 * k)
+                line += share
             at = number * LOOP_WIDTH
             op, result, a, b, c = code[at], code[at + 1], code[at + 2], code[at + 3], code[at + 4]
             if op >= _SUMS:

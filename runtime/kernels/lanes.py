@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 LANES = 32
@@ -56,6 +57,19 @@ def _lowest_bit(_context: Any, _bits: Any) -> Any:
     return types.int64(types.int64), generate
 
 
+def _prefetch(_context: Any, _address: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        pointer, small = builder.inttoptr(arguments[0], ir.IntType(8).as_pointer()), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer.type, small, small, small])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [pointer, small(0), small(2), small(1)])  # To read data, from L2.
+        return context.get_dummy_value()
+
+    return types.none(types.int64), generate
+
+
+prefetch = cast(Callable[[int], None], intrinsic(_prefetch))
+"""Asks for the cache line at an address, which need not be a valid one."""
 other_than = _comparing(types.int8, lambda builder, a, b: builder.icmp_signed("!=", a, b))
 above, up_to = _comparing(types.float64, _above), _comparing(types.float64, _up_to)
 # Several times as quick, where it only matters whether all do: these then give ALL_OF_THEM.

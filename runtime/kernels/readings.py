@@ -16,6 +16,7 @@ from diag.runtime.kernels.declare import (
     inner,
     use_widest_vectors,
 )
+from diag.runtime.kernels.lanes import prefetch
 
 _STRIDE = 256
 
@@ -32,6 +33,8 @@ def extremes(x: Floats, n: int, room: int, out: Floats) -> int:
     for i in range(width):
         lows[i], highs[i] = np.inf, -np.inf
     for first in range(0, n, width):
+        for line in range(0, width, 8):
+            prefetch(address_of(x) + 8 * (first + line) + 8192)
         for i in range(min(width, n - first)):
             value, low, high = x[first + i], lows[i], highs[i]
             lows[i], highs[i] = value if value < low else low, value if value > high else high
