@@ -69,7 +69,8 @@ class Possibilities:
             actual = _actual(p, hold)
             return actual.args[0] if actual.op == "fill" else actual
         if not lenient:
-            return known(p)
+            # A `for` goes on failing for a while after the readings have ceased.
+            return _all(p, known(p), self.could(p.args[0]) if p.op == "for" and hold else TRUE)
         first = p.args[0]
         match p.op:
             case "not":

@@ -104,8 +104,8 @@ def _look_up(op: str, args: tuple[Node, ...], grain: Grain, truth: bool) -> Node
 
 
 def _lacks_a_setting(op: str, args: tuple[Node, ...]) -> bool:
-    """A scan whose span, site or table is unknown has nothing to go by."""
-    if OPERATORS[op].fold and op != "interpolate":
+    """A scan whose span, site, table or text is unknown has nothing to go by."""
+    if OPERATORS[op].fold and op not in ("interpolate", "contains"):
         return False
     return any(arg.op == "const" and arg.value is None for arg in args)
 

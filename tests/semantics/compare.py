@@ -1,5 +1,6 @@
 """Runs rule text through the engine, and compares what comes out with the interpreter's answer."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
@@ -154,7 +155,9 @@ def check_findings(metrics, faults, log):
     """`metrics` are expressions."""
     lets = [named("metric", f"metric_{n}", e) for n, e in enumerate(metrics)]
     roots = [*lets, *(when for fault in faults for when in fault.whens)]
-    findings = judge(bind(rule_text(lets, faults), log, roots), inputs(log))
+    bound, given = bind(rule_text(lets, faults), log, roots), inputs(log)
+    # Where the plant file changes nothing, it has no dates either.
+    findings = judge(bound, replace(given, dates=given.dates[: len(bound.facts.values) - 1]))
     interpreter = Interpreter(log)
     try:
         for e in lets:
@@ -191,4 +194,6 @@ def _check_fault(expected, found):
     assert set(found.explained_by) == {f"t.{other}" for other in expected.explained_by}, name
     assert found.status in expected.statuses, f"{name} is {found.status}, not {expected.statuses}"
     least, most = expected.judged
-    assert least - 1e-9 <= found.judged <= most + 1e-9, f"judged share of {name}: {found.judged}"
+    assert least - 1e-9 <= found.judged <= most + 1e-9, (
+        f"{name} judged {found.judged}, not {least} to {most}"
+    )
