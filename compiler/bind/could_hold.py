@@ -68,9 +68,12 @@ class Possibilities:
         if not measured:
             actual = _actual(p, hold)
             return actual.args[0] if actual.op == "fill" else actual
+        if not lenient and p.op in ("for", "within"):
+            # One sample can make a `for` fail, but it takes all of them to make it hold.
+            join = _all if (p.op == "for") == hold else _any
+            return join(p, known(p), self.could(p.args[0], hold))
         if not lenient:
-            # A `for` goes on failing for a while after the readings have ceased.
-            return _all(p, known(p), self.could(p.args[0]) if p.op == "for" and hold else TRUE)
+            return known(p)
         first = p.args[0]
         match p.op:
             case "not":

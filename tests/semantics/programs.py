@@ -243,7 +243,9 @@ class Writer:
             )
         if op == "change" and grain in _ORDER[:3] and self.pick(False, True):
             rate = Expr("rate", "K/h", (self.make("°C", grain, depth),), self.span(grain))
-            return Expr("*", kind, (rate, literal(1, "h")))
+            # Over months it is a rate per month, which no number of hours makes a difference again.
+            if not rate.detail.words:
+                return Expr("*", kind, (rate, literal(1, "h")))
         if op == "that_day":
             source = self.grain("sample", *(p for p in self.periods if p in ("run", "hour")))
             return Expr(op, kind, (self.make(TRUTH, source, depth),), source)

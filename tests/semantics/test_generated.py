@@ -94,3 +94,15 @@ def test_every_clause_of_the_own_reference_is_compared_on_known_values(never_com
     wanted -= {("usual", "from"), ("scatter", "plausible")}
     wanted |= set(product(("level", "shift", "shifted_on"), ("over", "while")))
     assert never_compared(wanted, checks.plants_as_their_own_reference) == set()
+
+
+@pytest.mark.parametrize(
+    ("check", "seed"),
+    [
+        (checks.faults, 100433),  # A `for` that fails on after its readings have ceased.
+        (checks.faults, 101092),  # One that is not yet known, but could have failed.
+        (checks.values_per_period, 100635),  # `contains` with a text that is unknown.
+    ],
+)
+def test_programs_that_are_seldom_drawn(check, seed):
+    check(checks.seeded(seed))
