@@ -33,7 +33,7 @@ PER_PERIOD = f"{OVER_A_SPAN} first last increase coverage downtime"
 
 @pytest.mark.parametrize("check", SHARES)
 def test_the_engine_equals_the_interpreter(check):
-    @settings(max_examples=round(0.6 * SHARES[check] * settings().max_examples))
+    @settings(max_examples=round(SHARES[check] * settings().max_examples))
     @given(st.data())
     def search(data):
         check(lambda *options: options[data.draw(st.integers(0, len(options) - 1))])
