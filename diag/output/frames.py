@@ -37,29 +37,25 @@ class Frames:
     def faults(self) -> pl.DataFrame:
         """Made without the JSON result, whose episodes and evidence it does not show."""
         found = {fault.rule.name: fault for fault in self._findings.detected()}
-        schema: dict[str, Any] = dict.fromkeys(
-            ("name", "status", "severity", "title", "group"), pl.String
-        )
-        schema |= {"hours": pl.Float64, "judged": pl.Float64, "reason": pl.String}
-        schema |= {"days": pl.List(pl.Date)}
-        schema |= dict.fromkeys(("missing", "assumed", "explains", "causes", "actions"), _TEXTS)
-        schema |= {"course": pl.String, "first_seen": self._stamp, "last_seen": self._stamp}
-        schema |= {"since": pl.Date, "days_held": pl.Int64, "days_with_chance": pl.Int64}
-        schema |= {"loss": pl.Float64, "loss_unit": pl.String}
-        schema |= dict.fromkeys(("cost", "yearly_loss", "yearly_cost"), pl.Float64)
-        schema |= {"reckoned": pl.String, "risk": pl.String, "traits": _TEXTS}
-        return pl.from_dicts(
-            list(map(self._fault, (found | self._findings.faults).values())), schema
-        )
+        schema: dict[str, Any] = {
+            **dict.fromkeys(("name", "status", "severity", "title", "group"), pl.String),
+            **{"hours": pl.Float64, "judged": pl.Float64, "reason": pl.String},
+            "days": pl.List(pl.Date),
+            **dict.fromkeys(("missing", "assumed", "explains", "causes", "actions"), _TEXTS),
+            **{"course": pl.String, "first_seen": self._stamp, "last_seen": self._stamp},
+            **{"since": pl.Date, "days_held": pl.Int64, "days_with_chance": pl.Int64},
+            **{"loss": pl.Float64, "loss_unit": pl.String},
+            **dict.fromkeys(("cost", "yearly_loss", "yearly_cost"), pl.Float64),
+            **{"reckoned": pl.String, "risk": pl.String, "traits": _TEXTS},
+        }
+        rows = [self._fault(fault) for fault in (found | self._findings.faults).values()]
+        return pl.from_dicts(rows, schema)
 
     def _fault(self, fault: FaultResult) -> dict[str, Any]:
-        row = {"name": fault.rule.name, **outline_of(fault, self._findings, self._language)}
-        row["days"] = list(fault.episodes.days)
+        row, episodes = outline_of(fault, self._findings, self._language), fault.episodes
+        row |= {"name": fault.rule.name, "days": list(episodes.days)}
         if course := fault.course:
-            row |= {
-                "first_seen": fault.episodes.start.item(0),
-                "last_seen": fault.episodes.end.item(-1),
-            }
+            row |= {"first_seen": episodes.start.item(0), "last_seen": episodes.end.item(-1)}
             row |= {"since": course.since, "days_held": course.days_held}
             row |= {"days_with_chance": course.days_with_chance}
         if fault.loss:

@@ -40,8 +40,9 @@ from diag.runtime.time.packed import Packed, Stored, unpacked
 
 _MOST_SCANS_AT_ONCE = 16
 _MOST_RUNS_KEPT = 20_000
+"""Of a truth in a long log, once its plan is done with it."""
 _FEW_ROWS = 8
-"""Up to this part of a series is worth computing by itself."""
+"""Up to an eighth of a series is worth computing by itself."""
 _DEAR = frozenset({"rolling", "summary", "reference", "meter_steps", "active", *SUN_OPERATORS})
 
 

@@ -16,6 +16,11 @@ from diag.runtime.kernels.loader import call
 from diag.runtime.threads import run_all, threads_for
 
 _ENTRIES_IN_A_STREAM = 1 << 18
+_CACHE_LINE = 64
+
+
+def _whole_lines(numbers: int) -> int:
+    return _CACHE_LINE * (8 * numbers // _CACHE_LINE + 1)
 
 
 def run_loop(loop: FusedLoop, table: array[int], rows: range, room: Room) -> None:
@@ -24,8 +29,8 @@ def run_loop(loop: FusedLoop, table: array[int], rows: range, room: Room) -> Non
     own_frame, block = len(loop.inputs), min(BLOCK, len(rows))
     while not call("open_loop", *program, own_frame, room.address):
         room.grow()
-    # A little more than a block, so that the registers do not all compete for the same cache lines.
-    register, addresses = 64 * (block // 8 + 1), 64 * (program[1] // 8 + 1)
+    # With a line to spare, the registers do not all compete for the same part of the cache.
+    register, addresses = _whole_lines(block), _whole_lines(program[1])
     streams: dict[int, Times] = {}
 
     def work(row: int, stop: int, memory: int) -> None:

@@ -115,9 +115,9 @@ class Axis:
 
     @cached_property
     def addresses(self) -> tuple[int, ...]:
-        """The first arguments of the kernel `stretches`."""
+        """The first arguments of the kernel `stretches`, which is called very often."""
         ends = self.start if self.even_length else self.end
-        return address(self.start), address(ends), self.even_length, self.pace, address(self.breaks)
+        return address(self.start), address(ends), self.even_length, self.pace
 
     @cached_property
     def even_stretches(self) -> Times:

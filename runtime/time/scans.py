@@ -33,9 +33,8 @@ def _looking_back(axis: Axis, span: int) -> Packed:
         lag = max(0, -((axis.pace // 10 - span) // axis.pace))
         return Packed.of_runs(np.array([min(lag, len(axis)), len(axis)]), np.array([-1, 2 * lag]))
     runs = np.empty((len(axis), 2), np.int32)
-    count = call(
-        "looking_back", axis.start, axis.end, axis.step, len(axis), axis.even_stretches, span, runs
-    )
+    times = axis.start, axis.end, axis.step
+    count = call("looking_back", *times, len(axis), axis.even_stretches, span, runs)
     return Packed(runs[:count].copy())
 
 
@@ -66,7 +65,8 @@ def meter_steps(readings: Numbers) -> tuple[Numbers, Times]:
 def stretches(axis: Axis, p: Packed) -> Stretches:
     room = len(p.runs) + len(axis.breaks)
     found = np.empty((5, room), np.int64)
-    found = found[:, : call("stretches", *axis.addresses, p.runs, len(p.runs), room, found)]
+    count = call("stretches", *axis.addresses, axis.breaks, p.runs, len(p.runs), room, found)
+    found = found[:, :count]
     return Stretches(found[0], found[1], found[2], found[3], found[4])
 
 
