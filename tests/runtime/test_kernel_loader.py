@@ -1,4 +1,4 @@
-"""The loader, on one tiny kernel in place of the real ones, which take ten seconds to compile."""
+"""The loader, on one tiny kernel in place of the real ones, which are slow to compile."""
 
 import runpy
 from types import SimpleNamespace
@@ -12,10 +12,11 @@ from diag.runtime.kernels import declare, loader
 from tests.support import write
 
 INNER = """
+from __future__ import annotations
 from diag.runtime.kernels.declare import inner
 
 @inner
-def scaled(value):
+def scaled(value: int) -> int:
     return {factor} * value
 """
 OUTER = """
