@@ -32,6 +32,8 @@ def in_background(task: Callable[[], _Result]) -> Future[_Result] | None:
 
 def results_of(tasks: Sequence[Callable[[], _Result]], threads: int) -> list[_Result]:
     """In their order. Of several errors the first task's is raised, as on one thread."""
+    if threads == 1:
+        return [task() for task in tasks]
     outcomes: list[Future[_Result]] = [Future() for _ in tasks]
 
     def attempt(task: Callable[[], _Result], outcome: Future[_Result]) -> None:
@@ -40,8 +42,6 @@ def results_of(tasks: Sequence[Callable[[], _Result]], threads: int) -> list[_Re
         except Exception as error:
             outcome.set_exception(error)
 
-    if threads == 1:
-        return [task() for task in tasks]
     run_all([partial(attempt, *pair) for pair in zip(tasks, outcomes, strict=True)], threads)
     return [outcome.result() for outcome in outcomes]
 

@@ -44,7 +44,6 @@ NO_ROW, SAME_ROW = -1, -2
 SIZE, START, END, STEP, LENGTH, PACE, BREAKS, BREAK_COUNT = range(8)
 """END and STEP are 0 where all elements have one LENGTH; they have a PACE if they have no gaps."""
 PERIODS, FIRSTS, STOPS, OPENS, CLOSES, EMPTY_IS_KNOWN = range(8, 14)
-FRAME_WIDTH = 14
 
 # A room is the free memory: for each of its two parts, the next address and the end. Then come the
 # part that was too small, and the bytes wanted of it.

@@ -27,7 +27,6 @@ Record = dict[str, Any]
 
 def record_of(diagnosis: Diagnosis, language: str, fingerprint: str) -> Record:
     findings = diagnosis.findings
-    faults = {fault.rule.name: fault for fault in findings.detected()} | findings.faults
     run, say = findings.evaluation, Wording.of(findings, language)
     overview = Overview(diagnosis, say)
     months = local_dates(run, run.axis(CALENDAR_GRAINS["month"]).start)
@@ -45,7 +44,7 @@ def record_of(diagnosis: Diagnosis, language: str, fingerprint: str) -> Record:
         "warning_codes": [each.message.code for each in diagnosis.warnings],
         **recognition_as_json(diagnosis, language),
         "findings": [
-            *(_fault(fault, overview) for fault in faults.values()),
+            *(_fault(fault, overview) for fault in findings.in_order().values()),
             *(
                 {
                     "kind": "check",

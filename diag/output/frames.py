@@ -36,7 +36,6 @@ class Frames:
     @cached_property
     def faults(self) -> pl.DataFrame:
         """Made without the JSON result, whose episodes and evidence it does not show."""
-        found = {fault.rule.name: fault for fault in self._findings.detected()}
         schema: dict[str, Any] = {
             **dict.fromkeys(("name", "status", "severity", "title", "group"), pl.String),
             **{"hours": pl.Float64, "judged": pl.Float64, "reason": pl.String},
@@ -48,7 +47,7 @@ class Frames:
             **dict.fromkeys(("cost", "yearly_loss", "yearly_cost"), pl.Float64),
             **{"reckoned": pl.String, "risk": pl.String, "traits": _TEXTS},
         }
-        rows = [self._fault(fault) for fault in (found | self._findings.faults).values()]
+        rows = [self._fault(fault) for fault in self._findings.in_order().values()]
         return pl.from_dicts(rows, schema)
 
     def _fault(self, fault: FaultResult) -> dict[str, Any]:

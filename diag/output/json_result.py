@@ -115,7 +115,6 @@ class _Writer:
     def whole(self) -> dict[str, Any]:
         diagnosis, findings = self._diagnosis, self._findings
         stamps = findings.evaluation.inputs.samples.start
-        detected = {fault.rule.name: fault for fault in findings.detected()}
         return {
             "format": FORMAT,
             "plant": diagnosis.plant,
@@ -129,7 +128,7 @@ class _Writer:
                 "set_aside": [each.as_json(self._time) for each in diagnosis.set_aside],
                 "days": {str(day.date): day.quality for day in findings.days},
             },
-            "faults": {n: self._fault(fault) for n, fault in (detected | findings.faults).items()},
+            "faults": {n: self._fault(fault) for n, fault in findings.in_order().items()},
             "checks": {name: self._check(check) for name, check in findings.checks.items()},
             "metrics": {name: self._metric(metric) for name, metric in findings.metrics.items()},
             "traits": {name: self._trait(trait) for name, trait in findings.traits.items()},

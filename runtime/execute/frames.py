@@ -46,8 +46,7 @@ def described(frame: Frame, axis_of: Callable[[Grain], Axis], clock: Clock) -> D
         # A period without a run has had none, where one without a sample is unknown.
         fields.append(frame.grain.run_of is not None)
     elif frame.by_clock and len(axis):
-        edges = clock.even_stretches(int(axis.start[0]), int(axis.start[-1]))
-        stops = np.append(axis.start.searchsorted(edges[1:]), len(axis))
+        edges, stops = axis.by_clock(clock)
         fields += [len(edges), 0, at(stops), at(edges - clock.to_local(edges) % DAY)]
     numbers = np.array(fields, np.int64)
     return Described(numbers, slot_of(numbers), arrays)

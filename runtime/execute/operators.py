@@ -94,11 +94,10 @@ def _calendar(run: Context, target: Node) -> Stored:
         return _log_step(run.axis(SAMPLE))
     if target.value == "frozen_time":
         return _frozen_time(run.inputs)
-    start = run.axis(target.grain).start
-    if not len(start):
+    axis = run.axis(target.grain)
+    if not len(axis):
         return np.empty(0)
-    edges = run.inputs.clock.even_stretches(int(start[0]), int(start[-1]))
-    stops = np.append(np.searchsorted(start, edges[1:]), len(start))
+    edges, stops = axis.by_clock(run.inputs.clock)
     days = run.inputs.clock.to_local(edges) // DAY
     if target.value == "date":
         return Indexed.repeating(days * (DAY / SECOND), stops)

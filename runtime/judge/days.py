@@ -67,7 +67,7 @@ def classify_days(
         for quality, severity in zip(classes, severities, strict=True)
     ]
     columns = run.dates, classes, shares.valid.min(axis=0).tolist(), severities
-    return list(map(partial(tuple.__new__, Day), zip(*columns, strict=True)))
+    return list(map(Day._make, zip(*columns, strict=True)))
 
 
 def shares_for_days(plant: BoundProgram, inputs: Inputs) -> list[Node]:

@@ -271,6 +271,10 @@ class Findings:
             judged = any(check.status != "skipped" for check in self.checks.values())
         return "sound" if judged and not self.unjudged_essentials else "not_judged"
 
+    def in_order(self) -> dict[str, FaultResult]:
+        """All the faults by name: those detected as `detected` has them, and then the rest."""
+        return {fault.rule.name: fault for fault in self.detected()} | self.faults
+
     def detected(self) -> list[FaultResult]:
         """Those that need action first; then by severity, loss, and how much else they explain."""
 

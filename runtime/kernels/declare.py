@@ -27,8 +27,13 @@ Ints = NDArray[np.int32]
 Bytes = NDArray[np.int8]
 Chars = NDArray[np.uint8]
 
-_POINTERS = {"Floats": "float64", "Longs": "int64", "Ints": "int32", "Bytes": "int8"}
-_POINTERS["Chars"] = "uint8"
+_POINTERS = {
+    "Floats": "float64",
+    "Longs": "int64",
+    "Ints": "int32",
+    "Bytes": "int8",
+    "Chars": "uint8",
+}
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
 
 ENTRIES: dict[str, Callable[..., object]] = {}

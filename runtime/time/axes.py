@@ -138,6 +138,11 @@ class Axis:
         """Each element shrunk to its start, so that all weigh the same and none is split."""
         return Axis(self.start, even_length=1)
 
+    def by_clock(self, clock: Clock) -> tuple[Times, Times]:
+        """When each of the clock's even stretches begins, and the element after its last."""
+        edges = clock.even_stretches(int(self.start[0]), int(self.start[-1]))
+        return edges, np.append(self.start.searchsorted(edges[1:]), len(self))
+
     def calendar(self, period: str, clock: Clock) -> Axis:
         """Every local period from the first sample's to the last one's, those in gaps too."""
         if (period, clock) not in self._calendars:

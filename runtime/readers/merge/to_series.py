@@ -26,6 +26,7 @@ from diag.runtime.readers.timestamps.ordering import ASTRAY, rising_rows, runs_b
 from diag.runtime.readers.timestamps.parse import Stamps
 from diag.runtime.readers.timestamps.zones import Written, Zones
 from diag.runtime.readers.tracks import PACE, UNTIL, Track, keep_rows, take
+from diag.runtime.time.sampling import even_step
 
 _LAST_CHANGE_STANDS = 60 * SECOND
 
@@ -134,8 +135,8 @@ def _drop_lone_stamps(
 
 def _is_even(track: Track) -> bool:
     """With so short a step that no stamp can be a lone one."""
-    span = track.time[-1] - track.time[0]
-    return bool(track.shortest <= NEAREST and track.shortest * (len(track.time) - 1) == span)
+    step = even_step(track.time, track.shortest)
+    return step is not None and step <= NEAREST
 
 
 def _with_standing(
